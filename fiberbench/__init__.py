@@ -1,0 +1,60 @@
+"""Fiber minimization on optical lines and rings.
+
+The names in ``__all__``, here and in ``fiberbench.approx``, are the public interface. All else is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from fiberbench.errors import CannotPack, InputError, InputWarning, InvalidPlan
+
+if TYPE_CHECKING:
+    from fiberbench import approx
+    from fiberbench.families import generate
+    from fiberbench.formats import read, read_plan, write, write_plan
+    from fiberbench.model import Instance, Plan, Result
+    from fiberbench.solving import pack, solve
+    from fiberbench.verifier import verify
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "CannotPack",
+    "InputError",
+    "InputWarning",
+    "Instance",
+    "InvalidPlan",
+    "Plan",
+    "Result",
+    "approx",
+    "generate",
+    "pack",
+    "read",
+    "read_plan",
+    "solve",
+    "verify",
+    "write",
+    "write_plan",
+]
+
+# Loaded on first use, so that `fiberbench --help` waits for neither NumPy nor Numba.
+_HOMES = {
+    "families": ("generate",),
+    "formats": ("read", "read_plan", "write", "write_plan"),
+    "model": ("Instance", "Plan", "Result"),
+    "solving": ("pack", "solve"),
+    "verifier": ("verify",),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name == "approx":
+            return import_module("fiberbench.approx")
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"fiberbench.{home}"), name)
+        raise AttributeError(f"module 'fiberbench' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -1,0 +1,137 @@
+"""Turn what a caller passes into checked, read-only values."""
+
+import reprlib
+import warnings
+from collections.abc import Sequence
+from itertools import chain
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fiberbench.errors import InputError, InputWarning
+from fiberbench.model.limits import MAX_LINK_LENGTH
+
+Ints = NDArray[np.int64]
+Rows = Sequence[Sequence[int]] | NDArray[Any]
+
+_LARGEST = 2**62
+
+
+def shown(value: object) -> str:
+    """A value as a message quotes it: short, however large it is."""
+    if isinstance(value, np.generic | np.ndarray):
+        value = value.tolist()
+    if isinstance(value, int) and value.bit_length() > 128:
+        return "a number of over 38 digits"
+    return reprlib.repr(value)
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def _is_whole(value: Any) -> bool:
+    return _is_number(value) and (isinstance(value, Integral) or float(value).is_integer())
+
+
+def _is_list(value: Any) -> bool:
+    return isinstance(value, list | tuple | range) or (isinstance(value, np.ndarray) and value.ndim > 0)
+
+
+def whole_number(value: Any, what: str, most: int, least: int = 1) -> int:
+    if not _is_whole(value):
+        raise InputError(f"{what} must be a whole number, not {shown(value)}")
+    if value < least:
+        raise InputError(f"{what} must be at least {least}, not {shown(value)}")
+    if value > most:
+        raise InputError(f"{what} is {shown(value)}, over the limit of {most:,}")
+    return int(value)
+
+
+def positive_number(value: Any, what: str, most: float = float("inf")) -> float:
+    if not (_is_number(value) and value > 0):
+        raise InputError(f"{what} must be a positive number, not {shown(value)}")
+    if value > most:
+        raise InputError(f"{what} is {shown(value)}, over the limit of {most:,}")
+    return float(value)
+
+
+def integer_table(rows: Any, what: str, columns: tuple[str, ...], *, counted: bool = False) -> Ints:
+    """Rows of whole numbers as a read-only array. With ``counted``, a missing last column is 1."""
+    if hasattr(rows, "__array__"):
+        rows = np.asarray(rows)
+    if not _is_list(rows):
+        raise InputError(f"{what}s must be a list of [{', '.join(columns)}] rows, not {shown(rows)}")
+    width = len(columns)
+    widths = {width - 1, width} if counted else {width}
+    table = np.ones((len(rows), width), dtype=np.int64)
+    if _is_integer_array(rows, widths):
+        table[:, : rows.shape[1]] = rows
+    elif not _fill_from_plain_lists(table, rows, widths):
+        for index, row in enumerate(rows):
+            place = f"{what} {index + 1}"
+            if not _is_list(row) or len(row) not in widths:
+                optional = f" (the {columns[-1]} is optional)" if counted else ""
+                raise InputError(f"{place} must be [{', '.join(columns)}]{optional}, not {shown(row)}")
+            for column, value in enumerate(row):
+                table[index, column] = whole_number(value, f"{place}: {columns[column]}", _LARGEST, -_LARGEST)
+    table.flags.writeable = False
+    return table
+
+
+def _is_integer_array(rows: Any, widths: set[int]) -> bool:
+    if not (isinstance(rows, np.ndarray) and rows.ndim == 2 and rows.shape[1] in widths):
+        return False
+    if rows.dtype.kind in "fu":
+        return bool(np.all((np.abs(rows) <= _LARGEST) & (rows == np.floor(rows))))
+    return rows.dtype.kind == "i"
+
+
+def _fill_from_plain_lists(table: Ints, rows: Any, widths: set[int]) -> bool:
+    """The quick way for well-formed rows. On any doubt it leaves the cell-by-cell check to name the place."""
+    if not set(map(type, rows)) <= {list, tuple} or not set(map(len, rows)) <= widths:
+        return False
+    if not set(map(type, chain.from_iterable(rows))) <= {int}:
+        return False
+    filled = np.arange(table.shape[1]) < np.fromiter(map(len, rows), np.int64, len(rows))[:, None]
+    try:
+        table[filled] = np.fromiter(chain.from_iterable(rows), np.int64)
+    except OverflowError:
+        return False
+    return True
+
+
+def link_lengths(values: Any) -> NDArray[np.float64]:
+    """Positive lengths, rounded to thousandths."""
+    if not _is_list(values):
+        raise InputError(f"lengths must be a list of numbers, not {shown(values)}")
+    given = np.array(
+        [
+            positive_number(value, f"the length of link {link}", MAX_LINK_LENGTH)
+            for link, value in enumerate(values, start=1)
+        ],
+        dtype=np.float64,
+    )
+    rounded = np.rint(given * 1000) / 1000
+    if not rounded.all():
+        link = int(np.argmin(rounded))
+        raise InputError(f"the length of link {link + 1}, {given[link]}, rounds to 0; the least is 0.001")
+    changed = np.flatnonzero(~np.isclose(given, rounded, rtol=1e-15, atol=1e-12))
+    if len(changed):
+        link = int(changed[0])
+        others = f" (and {len(changed) - 1:,} more)" if len(changed) > 1 else ""
+        message = f"the length of link {link + 1}, {given[link]}, is rounded to {rounded[link]}{others}"
+        warnings.warn(message, InputWarning, stacklevel=5)
+    rounded.flags.writeable = False
+    return rounded
+
+
+def names(values: Any, what: str) -> tuple[str, ...]:
+    if not _is_list(values):
+        raise InputError(f"{what}s must be a list of names, not {shown(values)}")
+    for number, value in enumerate(values, start=1):
+        if not isinstance(value, str) and not _is_whole(value):
+            raise InputError(f"{what} {number} must be text, not {shown(value)}")
+    return tuple(map(str, values))

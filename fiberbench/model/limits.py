@@ -1,0 +1,8 @@
+"""The largest instances accepted. Within these, all arithmetic fits 64-bit integers."""
+
+MAX_LIGHTPATHS = 20_000_000
+MAX_FIBERS = 20_000_000
+MAX_LINKS = 10**10
+MAX_WAVELENGTHS = 10**9
+MAX_LINK_LENGTH = 10**12  # its thousandths are still exact in a double
+MAX_TOTAL = 2**62  # lightpaths × the length of the network, in exact units

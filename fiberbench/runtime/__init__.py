@@ -1,0 +1,1 @@
+"""Compiling, timing and child processes: how code runs, with nothing about fibers."""
