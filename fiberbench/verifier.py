@@ -1,7 +1,5 @@
 """The referee. It shares no logic with any solver, and names the rule that a plan breaks."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -47,11 +45,6 @@ def _first(broken: NDArray[np.bool_]) -> int | None:
     return int(np.argmax(broken)) if broken.any() else None
 
 
-def _demand(instance: Instance, number: Any) -> str:
-    label = f" ({instance.ids[number - 1]!r})" if instance.ids and instance.ids[number - 1] else ""
-    return f"demand {number}{label} {instance.demands[number - 1, :2].tolist()}"
-
-
 def _check_fibers(instance: Instance, plan: Plan) -> None:
     broken = ((plan.fibers < 1) | (plan.fibers > instance.links)).any(axis=1)
     if not instance.is_ring:
@@ -80,7 +73,7 @@ def _check_counts(instance: Instance, plan: Plan) -> None:
     assigned = np.bincount(plan.assignments[:, 0] - 1, minlength=len(instance.demands))
     wanted = instance.demands[:, 2]
     if (row := _first(assigned != wanted)) is not None:
-        detail = f"{_demand(instance, row + 1)} has count {wanted[row]}, but the plan assigns {assigned[row]}"
+        detail = f"{instance.describe_demand(row + 1)} has count {wanted[row]}, but the plan assigns {assigned[row]}"
         raise InvalidPlan("count", detail)
 
 
@@ -95,7 +88,7 @@ def _check_wavelengths(instance: Instance, plan: Plan) -> None:
     if (row := _first((wavelength < 1) | (wavelength > most))) is not None:
         demand, fiber, _ = plan.assignments[row]
         detail = f"has wavelength {wavelength[row]} on fiber {fiber}, which carries 1 to {most}"
-        raise InvalidPlan("wavelength range", f"{_demand(instance, demand)} {detail}")
+        raise InvalidPlan("wavelength range", f"{instance.describe_demand(demand)} {detail}")
 
 
 def _check_containment(instance: Instance, plan: Plan, spans: Ints) -> None:
@@ -112,7 +105,7 @@ def _check_containment(instance: Instance, plan: Plan, spans: Ints) -> None:
         link = fiber_last[row] % links + 1 if starts_inside else first[row]
         demand, fiber, _ = plan.assignments[row]
         detail = f"uses link {link}, which fiber {fiber} {fibers[row].tolist()} does not reach"
-        raise InvalidPlan("containment", f"{_demand(instance, demand)} {detail}")
+        raise InvalidPlan("containment", f"{instance.describe_demand(demand)} {detail}")
 
 
 def _check_clashes(instance: Instance, plan: Plan, spans: Ints) -> None:
@@ -135,5 +128,5 @@ def _check_clashes(instance: Instance, plan: Plan, spans: Ints) -> None:
         shared, link = divmod(int(starts[place + 1]), stride)
         on_link = (link - first) % instance.links <= (last - first) % instance.links
         one, other = plan.assignments[(channel == shared) & on_link][:2]
-        both = f"{_demand(instance, one[0])} and {_demand(instance, other[0])}"
+        both = f"{instance.describe_demand(one[0])} and {instance.describe_demand(other[0])}"
         raise InvalidPlan("clash", f"{both} share link {link} on fiber {one[1]}, wavelength {one[2]}")

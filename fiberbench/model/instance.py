@@ -137,6 +137,11 @@ class Instance:
         whole, rest = divmod(int(units), self.scale)
         return int(units) / self.scale if rest else whole
 
+    def describe_demand(self, number: int) -> str:
+        """A demand as messages name it."""
+        label = f" ({self.ids[number - 1]!r})" if self.ids and self.ids[number - 1] else ""
+        return f"demand {number}{label} {self.demands[number - 1, :2].tolist()}"
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Instance) and all(
             _same(getattr(self, field.name), getattr(other, field.name)) for field in fields(self)

@@ -2,9 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from pkgutil import resolve_name
 from typing import Literal
 
+from fiberbench.bounds import load_bound
 from fiberbench.errors import InputError, unknown_name
+from fiberbench.intervals.packing import any_cross
+from fiberbench.intervals.spans import spans_of
 from fiberbench.model import Instance, Number, Problem
 
 Kind = Literal["approximation", "search", "exact"]
@@ -26,9 +30,7 @@ class Guarantee:
 
     def limit(self, instance: Instance, best_known: Number) -> Number:
         """A value above this breaks the guarantee, even when ``best_known`` is above the optimum."""
-        from fiberbench.bounds import instance_load_bound
-
-        base = instance_load_bound(instance) if self.base == "LB" else round(best_known * instance.scale)
+        base = load_bound(spans_of(instance)) if self.base == "LB" else round(best_known * instance.scale)
         return instance.to_length(self.factor * base + self.networks * instance.total_units)
 
 
@@ -58,8 +60,6 @@ class Algorithm:
         return dict(self.claims).get(shape_of(instance, self.problem))
 
     def load(self) -> Callable[..., object]:
-        from pkgutil import resolve_name
-
         function: Callable[..., object] = resolve_name(f"fiberbench.{self.function}")
         return function
 
@@ -114,8 +114,7 @@ def find(name: str, problem: Problem) -> Algorithm:
 
 
 def shape_of(instance: Instance, problem: Problem) -> Shape:
-    from fiberbench.bounds import fibers_cross
-
     if problem == "minimize":
         return instance.topology
-    return "crossing" if fibers_cross(instance.given_fibers) else "nested"
+    first, last = instance.given_fibers.T
+    return "crossing" if any_cross(first - 1, last) else "nested"

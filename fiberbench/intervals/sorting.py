@@ -1,0 +1,44 @@
+"""Sorting integer keys quickly."""
+
+import numpy as np
+
+from fiberbench.model import Ints
+
+
+def stable_order(keys: Ints) -> Ints:
+    """A stable argsort of non-negative keys.
+
+    Sorting values is several times faster than sorting indices, so the index rides in the low bits.
+    """
+    index_bits = len(keys).bit_length()
+    if int(keys.max(initial=0)).bit_length() + index_bits > 63:
+        return np.argsort(keys, kind="stable")
+    packed = keys << index_bits
+    packed |= np.arange(len(keys))
+    packed.sort()
+    packed &= (1 << index_bits) - 1
+    return packed
+
+
+def ranks(values: Ints) -> tuple[Ints, Ints]:
+    """The distinct non-negative values in order, and the place of each value among them."""
+    if values.max(initial=0) <= 4 * len(values):
+        present = np.bincount(values) > 0
+        return np.flatnonzero(present), (np.cumsum(present) - 1)[values]
+    order = stable_order(values)
+    ordered = values[order]
+    is_new = np.concatenate(([True], ordered[1:] != ordered[:-1]))
+    rank = np.empty_like(values)
+    rank[order] = np.cumsum(is_new) - 1
+    return ordered[is_new], rank
+
+
+def first_of_each(keys: Ints, count: int) -> Ints:
+    """For each k up to ``count``, where the keys of at least k begin once sorted."""
+    return np.concatenate(([0], np.cumsum(np.bincount(keys, minlength=count))))
+
+
+def runs(lengths: Ints) -> tuple[Ints, Ints]:
+    """For consecutive runs of these lengths: each item's run, and its place in that run."""
+    run = np.repeat(np.arange(len(lengths)), lengths)
+    return run, np.arange(len(run)) - (np.cumsum(lengths) - lengths)[run]
