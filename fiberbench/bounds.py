@@ -11,6 +11,8 @@ from fiberbench.intervals.spans import Spans, load_of
 from fiberbench.model import Ints
 from fiberbench.runtime.jit import kernel
 
+LOAD_BOUND = "the load bound"
+
 _MOST_SPANS_EXAMINED = 200_000_000
 
 

@@ -39,7 +39,7 @@ def first_fit_line(spans: Spans) -> Channels:
     length = spans.length[demands.first]
     by_rank = stable_order(length.max() - length)
     start, end = demands.start[by_rank], demands.end[by_rank]
-    queue = _Queue(start, end, demands.count[by_rank], demands.first[by_rank], *_plane_tree(start, end))
+    queue = _Queue(start, end, demands.copies[by_rank], demands.first[by_rank], *_plane_tree(start, end))
     load = load_tree(spans.links)
     return colored(spans, _fill_fibers(queue, load, spans.links, spans.wavelengths, len(spans)))
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fiberbench.intervals.coloring import color
+from fiberbench.intervals.sorting import ranks
 from fiberbench.intervals.spans import Spans
 from fiberbench.model import Instance, Ints, Plan
 from fiberbench.runtime.jit import kernel
@@ -53,6 +54,10 @@ def graft(channels: Channels, members: Ints, replacement: Channels) -> Channels:
     group[members] = replacement.group + channels.group.max(initial=-1) + 1
     wavelength[members] = replacement.wavelength
     return Channels(group, wavelength)
+
+
+def restrict(channels: Channels, members: Ints) -> Channels:
+    return Channels(ranks(channels.group[members])[1], channels.wavelength[members])
 
 
 def assignments_of(instance: Instance, spans: Spans, channels: Channels) -> Ints:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +16,7 @@ class Spans:
     """Lightpaths by rising start, the longest first on a tie.
 
     Only nodes where a lightpath starts or ends are kept. On a ring of n links a start is below n and
-    an end may lie in the second lap. A ring with an unloaded link is opened there into a line.
+    an end may lie in the second lap. A ring is opened into a line at a node that nothing runs through.
     """
 
     start: Ints
@@ -51,10 +52,17 @@ class Spans:
 
     @cached_property
     def demands(self) -> "Demands":
-        is_new = np.ones(len(self), dtype=np.bool_)
-        is_new[1:] = (np.diff(self.start) != 0) | (np.diff(self.end) != 0)
-        first = np.flatnonzero(is_new)
-        return Demands(self.start[first], self.end[first], np.diff(first, append=len(self)), first)
+        return merge_equal(self.start, self.end)
+
+    @cached_property
+    def part_starts(self) -> Ints:
+        """The first nodes of the independent parts: no lightpath runs from one part into the next."""
+        if self.is_ring:
+            return np.zeros(1, dtype=np.int64)
+        return np.flatnonzero((passing_each_node(self.start, self.load) == 0) & (self.load > 0))
+
+    def sum_by_part(self, fibers_on_link: Ints) -> Ints:
+        return np.add.reduceat(fibers_on_link * self.link_length, self.part_starts)
 
     def subset(self, members: Ints) -> "Spans":
         """These lightpaths alone. The result's ``source`` counts within ``members``."""
@@ -62,17 +70,20 @@ class Spans:
         return arrange(self.start[members], self.end[members], self.wavelengths, self.position.take, around)
 
 
-@dataclass(frozen=True, eq=False)
-class Demands:
+class Demands(NamedTuple):
     """Equal lightpaths merged. ``first`` is where each demand's copies begin among the lightpaths."""
 
     start: Ints
     end: Ints
-    count: Ints
+    copies: Ints
     first: Ints
 
-    def __len__(self) -> int:
-        return len(self.start)
+
+def merge_equal(start: Ints, end: Ints) -> Demands:
+    is_new = np.ones(len(start), dtype=np.bool_)
+    is_new[1:] = (np.diff(start) != 0) | (np.diff(end) != 0)
+    first = np.flatnonzero(is_new)
+    return Demands(start[first], end[first], np.diff(first, append=len(start)), first)
 
 
 def load_of(start: Ints, end: Ints, links: int) -> Ints:
@@ -80,6 +91,11 @@ def load_of(start: Ints, end: Ints, links: int) -> Ints:
     size = links + 1 if end.max(initial=0) <= links else 2 * links + 1
     load: Ints = np.cumsum(np.bincount(start, minlength=size) - np.bincount(end, minlength=size))[:-1]
     return load if size == links + 1 else load[:links] + load[links:]
+
+
+def passing_each_node(start: Ints, load: Ints) -> Ints:
+    """How many spans run through the node before each link."""
+    return load - np.bincount(start, minlength=len(load))
 
 
 def arrange(
@@ -100,14 +116,13 @@ def arrange(
         lap = int(np.diff(position_of(np.array([0, around])))[0])
         position = np.concatenate((position, position + lap, position[:1] + 2 * lap))
         node = np.concatenate((node, node + around, node[:1] + 2 * around))
-        load = load_of(start, end, links)
-        is_ring = bool(load.all())
+        passing = passing_each_node(start, load_of(start, end, links))
+        is_ring = bool(passing.all())
         if not is_ring:
-            first = int(np.argmin(load)) + 1
+            first = int(np.argmin(passing))
             shift = np.where(start < first, links - first, -first)
             start, end = start + shift, end + shift
-            position, node = position[first : first + links], node[first : first + links]
-            links -= 1
+            position, node = position[first : first + links + 1], node[first : first + links + 1]
     laps = 2 * links + 1
     order = stable_order(start * laps + (laps - 1 - end))
     return Spans(start[order], end[order], links, is_ring, wavelengths, position - position[0], node, order)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from pkgutil import resolve_name
-from typing import Literal
+from typing import Any, Literal
 
 from fiberbench.bounds import load_bound
 from fiberbench.errors import InputError, unknown_name
@@ -38,9 +38,9 @@ class Guarantee:
 class Algorithm:
     """One row of the table.
 
-    ``function`` is imported on first use. An approximation takes an ``Instance``, and those of
-    ``solve``'s keywords that ``options`` names, and returns a ``Plan``. The other kinds take a
-    ``Race`` and the ``Options``, and report to the race as they go.
+    ``function`` is imported on first use. An approximation takes an ``Instance``, and its ``options``
+    as keywords, and returns a ``Plan``. The other kinds take a ``Race`` and the ``Options``, and
+    report to the race as they go.
     """
 
     name: str
@@ -52,6 +52,7 @@ class Algorithm:
     claims: tuple[tuple[Shape, Guarantee], ...] = ()
     """Stated or observed, but unproven: an instance that breaks one is news, not a failure."""
     options: tuple[str, ...] = ()
+    """Which of epsilon, iterations and solver it heeds."""
 
     def guarantee(self, instance: Instance) -> Guarantee | None:
         return dict(self.guarantees).get(shape_of(instance, self.problem))
@@ -59,8 +60,8 @@ class Algorithm:
     def claim(self, instance: Instance) -> Guarantee | None:
         return dict(self.claims).get(shape_of(instance, self.problem))
 
-    def load(self) -> Callable[..., object]:
-        function: Callable[..., object] = resolve_name(f"fiberbench.{self.function}")
+    def load(self) -> Callable[..., Any]:
+        function: Callable[..., Any] = resolve_name(f"fiberbench.{self.function}")
         return function
 
 
@@ -78,21 +79,21 @@ ALGORITHMS = (
     Algorithm("greedy-tracking", "minimize", "approximation", "approx:greedy_tracking",
               "the longest disjoint sets, μ to a fiber", (("line", Guarantee(3, "OPT")),)),
     Algorithm("search", "minimize", "search", "solving.strategies:search",
-              "annealing over exchanges between wavelengths", _SIMPLE),
+              "annealing over exchanges between wavelengths", _SIMPLE, options=("iterations",)),
     Algorithm("cpsat", "minimize", "exact", "solving.strategies:cpsat",
               "exact, on CP-SAT", _SIMPLE),
     Algorithm("milp", "minimize", "exact", "solving.strategies:milp",
-              "exact, on HiGHS or another solver of PuLP", _SIMPLE),
+              "exact, on HiGHS or another solver of PuLP", _SIMPLE, options=("solver",)),
     Algorithm("textbook", "minimize", "exact", "solving.strategies:textbook",
               "exact, the baseline model on CP-SAT", _SIMPLE),
     Algorithm("auto", "minimize", "exact", "solving.auto:minimize",
               "search and exact models together (default)", _SIMPLE),
     Algorithm("cover", "pack", "approximation", "approx:cover",
               "two tracks for each wavelength", _COVER, claims=(("crossing", Guarantee(2, "OPT")),)),
-    Algorithm("cpsat", "pack", "exact", "solving.strategies:cpsat",
+    Algorithm("cpsat", "pack", "exact", "solving.strategies:pack_cpsat",
               "exact, on CP-SAT", _COVER),
-    Algorithm("milp", "pack", "exact", "solving.strategies:milp",
-              "exact, on HiGHS or another solver of PuLP", _COVER),
+    Algorithm("milp", "pack", "exact", "solving.strategies:pack_milp",
+              "exact, on HiGHS or another solver of PuLP", _COVER, options=("solver",)),
     Algorithm("auto", "pack", "exact", "solving.auto:pack",
               "search and the exact model together (default)", _COVER),
 )

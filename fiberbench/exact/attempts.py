@@ -1,0 +1,90 @@
+"""One formulation on one engine, with what it finds reported to the race."""
+
+import psutil
+
+from fiberbench.bounds import Bound, load_bound
+from fiberbench.errors import InputError
+from fiberbench.exact.engines import Engine, run_in_worker
+from fiberbench.exact.findings import INFEASIBLE, Finding
+from fiberbench.exact.formulation import Formulation
+from fiberbench.exact.given_fibers import GivenFibers
+from fiberbench.exact.program import Program
+from fiberbench.exact.relaxation import Relaxed, Separator
+from fiberbench.exact.start_grouped import StartGrouped
+from fiberbench.intervals.layout import trim
+from fiberbench.race import Deadline, LengthRace, PackingRace
+
+_BYTES_PER_NONZERO = 400
+_NONZEROS_LOADED_PER_SECOND = 1_000_000
+
+
+def require_memory(model: Formulation) -> None:
+    needed, free = model.size * _BYTES_PER_NONZERO, psutil.virtual_memory().available
+    if needed > free:
+        raise InputError(
+            f"the {model.name} model would need about {needed / 2**30:,.0f} GiB of memory, and "
+            f"{free / 2**30:.0f} GiB are free; `auto` gives a plan and a bound at any size"
+        )
+
+
+def built(model: Formulation, deadline: Deadline) -> Program | None:
+    """The program, unless an engine could not even load it in time."""
+    return model.build() if model.size < deadline.remaining * _NONZEROS_LOADED_PER_SECOND else None
+
+
+def minimize(race: LengthRace, model: Formulation, program: Program | None, engine: Engine, deadline: Deadline) -> None:
+    def report(finding: Finding) -> None:
+        if finding.values is not None:
+            race.offer(trim(race.spans, model.decode(finding.values)))
+        if finding.bound is not None and finding.bound != INFEASIBLE:
+            race.prove(Bound(finding.bound * model.unit, f"{engine}, on the {model.name} model"))
+
+    if program is not None:
+        engine.run(program, model.encode(race.best.channels), deadline, report)
+
+
+def meet_load_bound(race: LengthRace, engine: Engine, deadline: Deadline) -> None:
+    """Ask for a plan with exactly ⌈load/μ⌉ fibers on every link. A no raises the bound by one step."""
+    model, least = StartGrouped(race.spans, tight=True), load_bound(race.spans)
+
+    def report(finding: Finding) -> None:
+        if finding.values is not None:
+            race.offer(trim(race.spans, model.decode(finding.values)))
+        if finding.bound == INFEASIBLE:
+            step = int(race.spans.link_length[race.spans.load > 0].min())
+            race.prove(Bound(least + step, f"{engine}: no plan meets the load bound"))
+
+    if race.bound.value == least and (program := built(model, deadline)):
+        engine.run(program, None, deadline, report)
+
+
+def relax(
+    race: LengthRace, model: Formulation, program: Program, deadline: Deadline, separate: Separator | None = None
+) -> Relaxed | None:
+    rounds: list[Relaxed] = []
+    run_in_worker("relaxation", (Engine("pulp").task(program, None, deadline), separate), deadline, rounds.append)
+    if rounds and (bound := rounds[-1].bound) is not None:
+        race.prove(Bound(bound * model.unit, f"the LP relaxation of the {model.name} model"))
+    return rounds[-1] if rounds else None
+
+
+def packing_model(race: PackingRace) -> GivenFibers:
+    if race.enough is None:
+        return GivenFibers(race.packing, race.bound.value, race.value)
+    return GivenFibers(race.packing, race.enough, race.enough)
+
+
+def pack(race: PackingRace, engine: Engine, deadline: Deadline) -> None:
+    model = packing_model(race)
+    reason = f"{engine}, on the {model.name} model"
+
+    def report(finding: Finding) -> None:
+        if finding.values is not None:
+            race.offer(model.decode(finding.values))
+        if finding.bound == INFEASIBLE and race.enough is not None:
+            race.prove(Bound(race.enough + 1, reason))
+        elif finding.bound is not None and finding.bound != INFEASIBLE and race.enough is None:
+            race.prove(Bound(finding.bound, reason))
+
+    if program := built(model, deadline):
+        engine.run(program, model.encode(race.best), deadline, report)

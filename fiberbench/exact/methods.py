@@ -1,0 +1,45 @@
+"""Which models to try on one part, and in what order."""
+
+from fiberbench.exact import attempts
+from fiberbench.exact.blossoms import Blossoms
+from fiberbench.exact.engines import Engine
+from fiberbench.exact.pairing import Pairing
+from fiberbench.exact.pairing_windows import solve_by_windows
+from fiberbench.exact.start_grouped import StartGrouped
+from fiberbench.exact.textbook import Textbook
+from fiberbench.intervals.spans import Spans
+from fiberbench.race import Deadline, LengthRace
+
+
+def best_model(spans: Spans) -> Pairing | StartGrouped:
+    """Pairing where it applies, unless many equal lightpaths make it the larger one."""
+    grouped = StartGrouped(spans)
+    if spans.wavelengths == 2 and not spans.is_ring and (pairing := Pairing(spans)).size <= 2 * grouped.size:
+        return pairing
+    return grouped
+
+
+def solve_exactly(race: LengthRace, deadline: Deadline, engine: Engine) -> None:
+    model = best_model(race.spans)
+    attempts.require_memory(model)
+    if isinstance(model, Pairing):
+        solve_pairing(race, model, deadline, engine)
+    else:
+        attempts.meet_load_bound(race, engine, deadline.within(deadline.remaining / 2))
+        attempts.minimize(race, model, attempts.built(model, deadline), engine, deadline)
+
+
+def solve_pairing(race: LengthRace, model: Pairing, deadline: Deadline, engine: Engine) -> None:
+    if (program := attempts.built(model, deadline)) is None:
+        return
+    blossoms = Blossoms(model.earlier, model.later, model.begin, model.stop, model.cliques)
+    if relaxed := attempts.relax(race, model, program, deadline, blossoms):
+        solve_by_windows(race, model, relaxed, engine, deadline)
+        program = relaxed.program
+    attempts.minimize(race, model, program, engine, deadline)
+
+
+def solve_textbook(race: LengthRace, deadline: Deadline, engine: Engine) -> None:
+    model = Textbook(race.spans, race.value)
+    attempts.require_memory(model)
+    attempts.minimize(race, model, attempts.built(model, deadline), engine, deadline)

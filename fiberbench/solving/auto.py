@@ -1,0 +1,96 @@
+"""Spend the time limit on what suits the instance, on all cores.
+
+Search finds the best plans, and the exact models give the bounds. So one thread proves what is within
+reach and then joins the others, which search throughout.
+"""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import Any
+
+from fiberbench.exact import attempts
+from fiberbench.exact.engines import Engine
+from fiberbench.exact.methods import best_model, solve_pairing
+from fiberbench.exact.pairing import Pairing
+from fiberbench.exact.parts import bound_by_windows, in_each_part
+from fiberbench.exact.start_grouped import StartGrouped
+from fiberbench.race import Deadline, LengthRace, PackingRace, Race
+from fiberbench.search.anneal import anneal
+from fiberbench.search.retrack import TOLLS, retrack
+from fiberbench.search.squeeze import squeeze
+from fiberbench.solving.options import Options
+from fiberbench.solving.starts import offer_approximations
+
+# Nonzeros for each second at which a model tends to be solved, or at least its LP.
+_GROUPED_REACH, _RELAXED_REACH, _PACKING_REACH = 3_000, 30_000, 100_000
+_PAIRING_REACH = 60_000
+_WINDOW_LINKS = 12
+_FIRST_SEARCH_SECONDS = 0.3
+
+
+def minimize(race: LengthRace, options: Options) -> None:
+    offer_approximations(race)
+    _together(race, [partial(retrack, race, race.share(1), toll) for toll in TOLLS], options.threads)
+
+    def search(deadline: Deadline, thread: int) -> None:
+        anneal(race, deadline, options.seed + thread)
+
+    _search_and_prove(race, options, search, partial(in_each_part, race, method=partial(_prove, options=options)))
+
+
+def pack(race: PackingRace, options: Options) -> None:
+    def search(deadline: Deadline, thread: int) -> None:
+        squeeze(race, deadline, options.seed + thread)
+
+    def prove(deadline: Deadline) -> None:
+        if deadline.remaining * _PACKING_REACH > attempts.packing_model(race).size:
+            attempts.pack(race, Engine("pulp", seed=options.seed), deadline)
+
+    _search_and_prove(race, options, search, prove)
+
+
+def _search_and_prove(
+    race: Race[Any], options: Options, search: Callable[[Deadline, int], None], prove: Callable[[Deadline], None]
+) -> None:
+    def prover() -> None:
+        # Most instances meet their bound sooner than a solver loads.
+        search(race.share(0.1, at_most=_FIRST_SEARCH_SECONDS), 0)
+        if race.remaining:
+            prove(race.share(0.6 if options.threads == 1 else 0.95))
+        search(race.share(1), options.threads)
+
+    searchers = [partial(search, race.share(1), thread) for thread in range(1, options.threads)]
+    _together(race, [prover, *searchers], options.threads)
+
+
+def _prove(race: LengthRace, deadline: Deadline, options: Options) -> None:
+    model, seconds = best_model(race.spans), deadline.remaining
+    highs, cpsat = Engine("pulp", seed=options.seed), Engine("cpsat", max(1, options.threads - 1), options.seed)
+    if isinstance(model, Pairing):
+        if model.size < seconds * _PAIRING_REACH:
+            solve_pairing(race, model, deadline, cpsat)
+            return
+    elif model.size < seconds * _GROUPED_REACH:
+        attempts.meet_load_bound(race, highs, deadline.within(seconds / 2))
+        attempts.minimize(race, model, attempts.built(model, deadline), highs, deadline)
+        return
+    elif model.size < seconds * _RELAXED_REACH:
+        attempts.relax(race, model, model.build(), deadline.within(seconds / 4))
+    if race.spans.links >= 2 * _WINDOW_LINKS:
+        bound_by_windows(race, deadline.within(seconds / 4), partial(_prove, options=options), _WINDOW_LINKS)
+
+
+def _together(race: Race[Any], jobs: Sequence[Callable[[], None]], threads: int) -> None:
+    """Run the jobs on threads, which the kernels let run at once. If one fails, all stop."""
+
+    def guarded(job: Callable[[], None]) -> None:
+        try:
+            job()
+        except BaseException:
+            race.deadline.cancel()
+            raise
+
+    if race.remaining:
+        with ThreadPoolExecutor(threads) as pool:
+            list(pool.map(guarded, jobs))

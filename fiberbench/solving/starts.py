@@ -1,0 +1,53 @@
+"""Open a race with the approximation algorithms, so that whatever follows keeps their guarantee."""
+
+from fiberbench.approx._boxing import best_boxing
+from fiberbench.approx._cover import cover_packing
+from fiberbench.approx._first_fit import first_fit_line
+from fiberbench.approx._greedy_tracking import greedy_tracking_line
+from fiberbench.approx._simple import simple_line
+from fiberbench.bounds import Bound, span_bound
+from fiberbench.intervals.packing import packing_of
+from fiberbench.intervals.ring import lay_out
+from fiberbench.intervals.spans import spans_of
+from fiberbench.model import Instance
+from fiberbench.race import Deadline, LengthRace, PackingRace
+from fiberbench.runtime.clock import work_clock
+from fiberbench.search.retrack import tracking_steps
+
+# In paces, the time of `simple`: the longest step that cannot be interrupted, and then verifying.
+_RESERVE = 3
+_BOXING_PACES, _FIRST_FIT_PACES = 6, 20
+_MOST_TRACKING_STEPS = 5e8
+
+
+def open_length_race(instance: Instance, deadline: Deadline) -> LengthRace:
+    began = work_clock()
+    spans = spans_of(instance)
+    race = LengthRace(spans, lay_out(spans, simple_line), deadline)
+    race.pace = work_clock() - began
+    deadline.bring_forward(_RESERVE * race.pace)
+    return race
+
+
+def offer_approximations(race: LengthRace) -> None:
+    """Each one that there is time for."""
+    spans = race.spans
+    if race.remaining > _BOXING_PACES * race.pace:
+        race.offer(best_boxing(spans))
+    if race.remaining > _FIRST_FIT_PACES * race.pace:
+        race.offer(lay_out(spans, first_fit_line))
+    if race.remaining and tracking_steps(spans) < _MOST_TRACKING_STEPS:
+        race.offer(lay_out(spans, greedy_tracking_line))
+
+
+def open_packing_race(instance: Instance, deadline: Deadline, enough: int | None) -> PackingRace:
+    began = work_clock()
+    packing = packing_of(instance)
+    bound = span_bound(packing)
+    channels, rounds = cover_packing(packing, bound.value)
+    race = PackingRace(packing, channels, bound, deadline, enough)
+    if not packing.is_crossing:
+        race.prove(Bound(rounds, f"no fibers cross, and `cover` leaves lightpaths over after {rounds - 1} rounds"))
+    race.pace = work_clock() - began
+    deadline.bring_forward(race.pace / 2)
+    return race
