@@ -26,12 +26,12 @@ def solver_named(name: str) -> str:
     raise unknown_name("or unavailable PuLP solver", name, available)
 
 
-def problem_of(program: Program) -> tuple[Any, list[Any]]:
-    """The PuLP problem and its variables."""
+def problem_of(program: Program, unit: float = 1) -> tuple[Any, list[Any]]:
+    """The PuLP problem, with its objective multiplied by ``unit``, and its variables."""
     problem = pulp.LpProblem("fiberbench")
     bounds = zip(program.names(), program.lower.tolist(), program.upper.tolist(), strict=True)
     variables = [problem.add_variable(name, lower, upper, "Integer") for name, lower, upper in bounds]
-    problem += _expression(list(zip(variables, program.cost.tolist(), strict=True)))
+    problem += _expression(list(zip(variables, (program.cost * unit).tolist(), strict=True)))
     for columns, coefficients, lower, upper in program.rows():
         row = _expression([(variables[column], factor) for column, factor in zip(columns, coefficients, strict=True)])
         if lower == upper:

@@ -1,0 +1,155 @@
+"""Put an instance together from its files, and say how they were understood."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from fiberbench.errors import InputError, counted, unknown_name
+from fiberbench.formats import files, json_files
+from fiberbench.formats.files import FilePath, as_path, placed
+from fiberbench.formats.network import LINKS, Network, corridor_in, graph_of, line_or_ring
+from fiberbench.formats.routing import Route
+from fiberbench.formats.sources import Source
+from fiberbench.formats.span_tables import DEMANDS, FIBERS, busy_time_table, common_size, fibers_in, spans_in
+from fiberbench.formats.table import Schema, Table
+from fiberbench.model import Instance, limits
+from fiberbench.model.checks import names, whole_number
+
+_DEMAND_SHEETS = ("demands", "service", "services")
+_LINK_SHEETS = ("links", "network")
+_FIBER_SHEETS = ("fibers", "fibres")
+
+
+class Flags(NamedTuple):
+    """How to read: the keywords of ``read``."""
+
+    wavelengths: int | None = None
+    network: FilePath | None = None
+    fibers: FilePath | None = None
+    corridor: str | Sequence[str] | None = None
+    route: Route = "shortest"
+    unit_size: bool = False
+    encoding: str | None = None
+
+
+def read(
+    path: FilePath,
+    wavelengths: int | None = None,
+    *,
+    network: FilePath | None = None,
+    fibers: FilePath | None = None,
+    corridor: str | Sequence[str] | None = None,
+    route: Route = "shortest",
+    unit_size: bool = False,
+    encoding: str | None = None,
+) -> Instance:
+    """Read JSON, CSV, TSV, xlsx, xls or the busy time format. The keywords are the command line's flags."""
+    return read_explained(path, Flags(wavelengths, network, fibers, corridor, route, unit_size, encoding))[0]
+
+
+def write(instance: Instance, path: FilePath) -> None:
+    """Write the instance file."""
+    files.check_output(as_path(path), [".json"])
+    files.write_text(as_path(path), json_files.instance_text(instance))
+
+
+def read_explained(path: FilePath, flags: Flags) -> tuple[Instance, list[str]]:
+    """The instance, and a line on how each table was understood."""
+    if flags.route not in ("shortest", "clockwise"):
+        raise unknown_name("route", str(flags.route), ("shortest", "clockwise"))
+    if flags.wavelengths is not None:
+        whole_number(flags.wavelengths, "wavelengths (-w)", limits.MAX_WAVELENGTHS)
+    with files.collector_paused():
+        reader = _Reader(Source(as_path(path), flags.encoding), flags)
+        return reader.instance(), reader.notes
+
+
+class _Reader:
+    def __init__(self, source: Source, flags: Flags) -> None:
+        self.source, self.flags = source, flags
+        self.notes: list[str] = []
+
+    def instance(self) -> Instance:
+        network = self._network()
+        fields = self._from_json(network) if self.source.is_json else self._from_table(network or Network())
+        fields = {"topology": "line", "name": self.source.path.stem} | fields
+        if network is not None:
+            fields |= {key: getattr(network, key) for key in ("topology", "links", "nodes", "lengths")}
+        if self.flags.wavelengths is not None:
+            fields["wavelengths"] = self.flags.wavelengths
+        if (table := self._side_table(FIBERS, self.flags.fibers, _FIBER_SHEETS)) is not None:
+            if network is None:
+                network = _network_of(self._built(fields), has_size="links" in fields)
+            rows = fibers_in(table, network)
+            fields["fibers"] = rows.spans
+            self.notes.append(f"{counted(int(rows.spans[:, 2].sum()), 'given fiber')} from {table.origin}")
+        return self._built(fields)
+
+    def _built(self, fields: dict[str, Any]) -> Instance:
+        with placed(self.source.path):
+            return Instance(**fields)
+
+    def _side_table(self, schema: Schema, path: FilePath | None, sheets: tuple[str, ...]) -> Table | None:
+        """From the file that a flag names, or else from a sheet beside the demands."""
+        if path is None:
+            return self.source.named_table(schema, *sheets)
+        source = Source(as_path(path), self.flags.encoding)
+        if source.is_json:
+            raise InputError(f"{path}: this is JSON, but {schema.wanted}")
+        return source.table(schema, *sheets, unless=_DEMAND_SHEETS)
+
+    def _network(self) -> Network | None:
+        corridor = self.flags.corridor
+        if (table := self._side_table(LINKS, self.flags.network, _LINK_SHEETS)) is None:
+            if corridor is not None:
+                raise InputError("--corridor needs the links: use --network, or a workbook with a Links sheet")
+            return None
+        graph = graph_of(table)
+        if corridor is None:
+            with placed(table.place):
+                network = line_or_ring(graph)
+        elif self.flags.route == "clockwise":
+            raise InputError("--corridor routes on shortest paths, so it does not go with --route clockwise")
+        else:
+            with placed("--corridor"):
+                stops = corridor.split(",") if isinstance(corridor, str) else names(corridor, "node")
+                network = corridor_in(graph, [stop.strip() for stop in stops])
+        assert network.nodes is not None
+        order = network.nodes if len(network.nodes) <= 12 else [*network.nodes[:6], "…", *network.nodes[-3:]]
+        lengths = "" if graph.has_distances else ", each link of length 1"
+        self.notes.append(f"a {network.topology} {' – '.join(order)}{lengths}, from {table.origin}")
+        return network
+
+    def _from_json(self, network: Network | None) -> dict[str, Any]:
+        with placed(self.source.path):
+            fields = json_files.instance_fields(self.source.text)
+            if network is not None:
+                if "nodes" in fields or "lengths" in fields:
+                    raise InputError("it has its own nodes or lengths, so it does not go with --network")
+                for key in ("topology", "links"):
+                    if fields.get(key, getattr(network, key)) != getattr(network, key):
+                        raise InputError(f"`{key}` is {fields[key]!r}, but {getattr(network, key)!r} by --network")
+        return fields
+
+    def _from_table(self, network: Network) -> dict[str, Any]:
+        source, flags = self.source, self.flags
+        table, capacity = busy_time_table(source.text, str(source.path)) or (
+            source.table(DEMANDS, *_DEMAND_SHEETS, unless=_LINK_SHEETS + _FIBER_SHEETS),
+            None,
+        )
+        size = 1 if flags.unit_size else common_size(table)
+        rows = spans_in(table, network, flags.route)
+        fields: dict[str, Any] = {"demands": rows.spans, "ids": rows.ids}
+        how = rows.how + "; each takes one wavelength, whatever its size" * ("size" in table)
+        if capacity is not None and flags.wavelengths is None:
+            if capacity < size:
+                raise InputError(f"{source.path}: the size {size:g} is over the capacity of {capacity}")
+            fields["wavelengths"] = int(capacity // size)
+            how += f"; capacity {capacity} holds {fields['wavelengths']}"
+        self.notes.append(f"{counted(len(rows.spans), 'demand')} from {table.origin}: {how}")
+        return fields
+
+
+def _network_of(instance: Instance, has_size: bool) -> Network:
+    """A line whose size was only inferred from the demands may grow to hold the fibers."""
+    is_fixed = has_size or instance.nodes is not None or instance.lengths is not None
+    return Network(instance.topology, instance.links if is_fixed else None, instance.nodes)

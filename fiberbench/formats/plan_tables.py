@@ -1,0 +1,87 @@
+"""A plan as tables for people: its lightpaths, its fibers, and what lies on each link."""
+
+from typing import Any
+
+import numpy as np
+
+from fiberbench.model import Instance, Ints, Plan
+
+Columns = dict[str, list[Any]]
+
+_MOST_LINKS_LISTED = 100_000
+_MOST_FIBERS_NAMED = 50
+
+
+def lightpath_columns(instance: Instance, plan: Plan) -> Columns:
+    demand, fiber, wavelength = plan.assignments.T
+    spans = instance.demands[demand - 1, :2]
+    return {
+        "demand": demand.tolist(),
+        "id": _named(instance.ids, demand - 1),
+        **_span_columns(instance, spans),
+        "fiber": fiber.tolist(),
+        "wavelength": wavelength.tolist(),
+    }
+
+
+def fiber_columns(instance: Instance, plan: Plan) -> Columns:
+    """``use`` is the share of a fiber's wavelengths, over its whole length, that is lit."""
+    demand, fiber, _ = plan.assignments.T
+    units = instance.span_units(plan.fibers)
+    lit = np.bincount(fiber - 1, instance.span_units(instance.demands[demand - 1]), len(units))
+    return {
+        "fiber": list(range(1, len(units) + 1)),
+        **_span_columns(instance, plan.fibers),
+        "length": list(map(instance.to_length, units.tolist())),
+        "lightpaths": np.bincount(fiber - 1, minlength=len(units)).tolist(),
+        "use": np.round(lit / units / (plan.wavelengths or instance.wavelengths or 1), 4).tolist(),
+    }
+
+
+def link_columns(instance: Instance, plan: Plan) -> Columns:
+    """A row for each link; on very many links, for each stretch over which nothing changes."""
+    first = stretch_starts(instance, plan.fibers)
+    if instance.links <= _MOST_LINKS_LISTED:
+        first = np.arange(1, instance.links + 1)
+    spans = np.column_stack((first, np.append(first[1:] - 1, instance.links)))
+    load = count_on_links(instance.lightpaths, first)
+    columns = {
+        **_span_columns(instance, spans),
+        "length": list(map(instance.to_length, instance.span_units(spans).tolist())),
+        "lightpaths": load.tolist(),
+        "fibers needed": (-(-load // (plan.wavelengths or instance.wavelengths or 1))).tolist(),
+        "fibers": (laid := count_on_links(plan.fibers, first)).tolist(),
+    }
+    if laid.max() <= _MOST_FIBERS_NAMED and len(first) * len(plan.fibers) <= 10**8:
+        begin, reach = plan.fibers[:, 0], np.diff(plan.fibers)[:, 0] % instance.links
+        numbers = (np.flatnonzero((link - begin) % instance.links <= reach) + 1 for link in first)
+        columns["fiber numbers"] = [", ".join(map(str, each)) for each in numbers]
+    return columns
+
+
+def stretch_starts(instance: Instance, fibers: Ints) -> Ints:
+    """The first link, and those at which a demand or a fiber begins or has just ended."""
+    spans = np.concatenate((instance.demands[:, :2], fibers, [[1, instance.links]]))
+    return np.union1d(spans[:, 0], spans[:, 1] % instance.links + 1)
+
+
+def count_on_links(spans: Ints, links: Ints) -> Ints:
+    first, last = spans[:, 0], spans[:, 1]
+    begun = np.searchsorted(np.sort(first), links, side="right") + np.sum(first > last)
+    count: Ints = begun - np.searchsorted(np.sort(last), links)
+    return count
+
+
+def _span_columns(instance: Instance, spans: Ints) -> Columns:
+    first, last = spans[:, 0], spans[:, 1]
+    return {
+        "source": _named(instance.nodes, first - 1),
+        "destination": _named(instance.nodes, last % (instance.links + (not instance.is_ring))),
+        "first": first.tolist(),
+        "last": last.tolist(),
+    }
+
+
+def _named(names: tuple[str, ...] | None, indices: Ints) -> list[Any]:
+    """What has no name goes by its number."""
+    return (indices + 1).tolist() if names is None else list(map(names.__getitem__, indices.tolist()))

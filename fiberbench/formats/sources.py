@@ -1,0 +1,67 @@
+"""An opened file, and the tables in it."""
+
+from pathlib import Path
+
+from fiberbench.errors import InputError
+from fiberbench.formats.cells import header_key
+from fiberbench.formats.files import decode, placed, read_bytes
+from fiberbench.formats.sheets import Sheet, check_row_count, is_workbook, open_workbook, text_sheet
+from fiberbench.formats.table import Schema, Table
+
+
+class Source:
+    """The content decides what a file is, since programs save tables under all kinds of names."""
+
+    def __init__(self, path: Path, encoding: str | None = None) -> None:
+        self.path = path
+        data = read_bytes(path)
+        with placed(path):
+            self._workbook = open_workbook(data) if is_workbook(data) else None
+            self.text, self._encoding = ("", "") if self.is_workbook else decode(data, encoding)
+
+    @property
+    def is_workbook(self) -> bool:
+        return self._workbook is not None
+
+    @property
+    def is_json(self) -> bool:
+        looks_like_it = self.text[:1000].lstrip().startswith("{")
+        return looks_like_it or (self.path.suffix.lower() == ".json" and not self.is_workbook)
+
+    def named_table(self, schema: Schema, *names: str) -> Table | None:
+        """The workbook's sheet with the first of these names."""
+        titles = {header_key(title): title for title in self._workbook or {}}
+        for name in names:
+            if name in titles and any(map(any, (sheet := self._sheet(titles[name])).rows)):
+                return Table(sheet, schema, self._place(titles[name]))
+        return None
+
+    def table(self, schema: Schema, *names: str, unless: tuple[str, ...] = ()) -> Table:
+        """The text's table; or the sheet of that name, or else the only one with such a header."""
+        if self._workbook is None:
+            check_row_count(self.text, self.path)
+            with placed(self.path):
+                sheet = text_sheet(self.text, schema.is_header)
+            table = Table(sheet, schema, str(self.path))
+            if (self._encoding, sheet.delimiter) != ("utf-8", ","):
+                table.saved_as = f"{self._encoding}, {sheet.separation}"
+            return table
+        if (named := self.named_table(schema, *names)) is not None:
+            return named
+        sheets = {title: self._sheet(title) for title in self._workbook if header_key(title) not in unless}
+        fitting = [title for title, sheet in sheets.items() if schema.header_row(sheet) is not None]
+        if len(fitting) > 1:
+            cause = f"the sheets {fitting[0]!r} and {fitting[1]!r} could both hold the {schema.what}"
+            raise InputError(f"{self.path}: {cause}; name one of them {names[0].title()!r}")
+        if not fitting and len(sheets) != 1:
+            raise InputError(f"{self.path}: no sheet is named {names[0].title()!r} or fits: {schema.wanted}")
+        title = (fitting or list(sheets))[0]
+        return Table(sheets[title], schema, self._place(title))
+
+    def _sheet(self, title: str) -> Sheet:
+        assert self._workbook is not None
+        with placed(self._place(title)):
+            return self._workbook[title]()
+
+    def _place(self, title: str) -> str:
+        return f"{self.path}, sheet {title!r}"
