@@ -31,16 +31,15 @@ def boxing(instance: Instance, epsilon: float | None = None) -> Plan:
     if epsilon is not None:
         epsilon = positive_number(epsilon, "epsilon", most=1)
     spans = spans_of(instance)
-    return plan_of(instance, spans, best_boxing(spans) if epsilon is None else box_spans(spans, epsilon))
+    layouts = (box_spans(spans, each) for each in (useful_epsilons(spans) if epsilon is None else [epsilon]))
+    return plan_of(instance, spans, min(layouts, key=lambda layout: layout.length))
 
 
-def best_boxing(spans: Spans) -> Layout:
-    layouts = []
-    for epsilon in EPSILONS:
-        layouts.append(box_spans(spans, epsilon))
-        if 2 * spans.wavelengths / epsilon**2 >= spans.load.max(initial=0):
-            break  # all is unresolved already, so a smaller ε changes nothing
-    return min(layouts, key=lambda layout: layout.length)
+def useful_epsilons(spans: Spans) -> list[float]:
+    """Down to the first that leaves all unresolved, below which nothing changes. The middle ones come first."""
+    peak = spans.load.max(initial=0)
+    count = 1 + sum(2 * spans.wavelengths / epsilon**2 < peak for epsilon in EPSILONS)
+    return sorted(EPSILONS[:count], key=lambda epsilon: abs(EPSILONS.index(epsilon) - count / 2))
 
 
 def box_spans(spans: Spans, epsilon: float) -> Layout:

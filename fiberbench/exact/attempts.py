@@ -1,5 +1,6 @@
 """One formulation on one engine, with what it finds reported to the race."""
 
+import numpy as np
 import psutil
 
 from fiberbench.bounds import Bound, load_bound
@@ -12,6 +13,7 @@ from fiberbench.exact.program import Program
 from fiberbench.exact.relaxation import Relaxed, Separator
 from fiberbench.exact.start_grouped import StartGrouped
 from fiberbench.intervals.layout import trim
+from fiberbench.model import Ints
 from fiberbench.race import Deadline, LengthRace, PackingRace
 
 _BYTES_PER_NONZERO = 400
@@ -43,19 +45,33 @@ def minimize(race: LengthRace, model: Formulation, program: Program | None, engi
         engine.run(program, model.encode(race.best.channels), deadline, report)
 
 
-def meet_load_bound(race: LengthRace, engine: Engine, deadline: Deadline) -> None:
-    """Ask for a plan with exactly ⌈load/μ⌉ fibers on every link. A no raises the bound by one step."""
-    model, least = StartGrouped(race.spans, tight=True), load_bound(race.spans)
+def ask_for(race: LengthRace, length: int, engine: Engine, deadline: Deadline) -> None:
+    """Ask for any plan of at most this length. Near the load bound, that is far easier than minimizing."""
+    least = load_bound(race.spans)
+    model = StartGrouped(race.spans, slack=length - least)
 
     def report(finding: Finding) -> None:
         if finding.values is not None:
             race.offer(trim(race.spans, model.decode(finding.values)))
         if finding.bound == INFEASIBLE:
-            step = int(race.spans.link_length[race.spans.load > 0].min())
-            race.prove(Bound(least + step, f"{engine}: no plan meets the load bound"))
+            above = max(length + model.unit, least + int(race.spans.link_length.min()))
+            race.prove(Bound(above, f"{engine}, on the {model.name} model"))
 
-    if race.bound.value == least and (program := built(model, deadline)):
+    if race.bound.value <= length < race.value and (program := built(model, deadline)):
         engine.run(program, None, deadline, report)
+
+
+def round_relaxation(race: LengthRace, seed: int, deadline: Deadline) -> None:
+    """Look for a plan at the load bound by rounding the LP, the fibers first."""
+    model = StartGrouped(race.spans, slack=0)
+    program = model.build(reach_cuts=False)  # they double the time of a dive, and seldom save one
+
+    def report(values: Ints) -> None:
+        if program.admits(values):
+            race.offer(trim(race.spans, model.decode(values)))
+
+    task = Engine("pulp", seed=seed).task(program, None, deadline)
+    run_in_worker("diving", (task, np.concatenate((model.reaching, model.closed))), deadline, report)
 
 
 def relax(

@@ -8,6 +8,11 @@ from ortools.sat.python import cp_model
 from fiberbench.exact.findings import INFEASIBLE, Finding, Task, whole_bound
 from fiberbench.exact.program import UNBOUNDED
 
+_LED_BY_THE_LP = """
+    linearization_level: 2  add_lp_constraints_lazily: false  root_lp_iterations: 100000
+    cp_model_presolve: false  cp_model_probing_level: 0  symmetry_level: 0
+"""
+
 
 class _Reporter(cp_model.CpSolverSolutionCallback):
     def __init__(self, report: Callable[[Finding], None]) -> None:
@@ -27,8 +32,8 @@ def run(task: Task, report: Callable[[Finding], None]) -> None:
     parameters.random_seed = task.seed % 2**31
     parameters.catch_sigint_signal = False
     parameters.absolute_gap_limit = 0
-    import os
-    parameters.merge_text_format(os.environ.get("CP",""))
+    if task.trusts_relaxation:
+        parameters.merge_text_format(_LED_BY_THE_LP)
     solver.best_bound_callback = lambda bound: report(Finding(bound=whole_bound(bound)))
     status = solver.solve(model, _Reporter(report))
     if status == cp_model.MODEL_INVALID:

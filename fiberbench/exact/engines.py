@@ -25,12 +25,14 @@ class Engine(NamedTuple):
     threads: int = 1
     seed: int = 0
     solver: str = "HiGHS"
+    trusts_relaxation: bool = False
+    """Set for a model whose LP is nearly exact, so that the search should follow it."""
 
     def __str__(self) -> str:
         return "CP-SAT" if self.name == "cpsat" else self.solver
 
     def task(self, program: Program, start: Ints | None, deadline: Deadline) -> Task:
-        return Task(program, start, time.time() + deadline.remaining, self.threads, self.seed, self.solver)
+        return Task(program, start, time.time() + deadline.remaining, self.threads, self.seed, self.solver, self.trusts_relaxation)
 
     def run(self, program: Program, start: Ints | None, deadline: Deadline, report: Callable[[Finding], None]) -> None:
         """Only solutions that the program admits are reported."""

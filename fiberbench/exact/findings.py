@@ -21,6 +21,7 @@ class Task(NamedTuple):
     threads: int
     seed: int
     solver: str
+    trusts_relaxation: bool
 
     @property
     def seconds_left(self) -> float:

@@ -1,5 +1,6 @@
 """Which models to try on one part, and in what order."""
 
+from fiberbench.bounds import load_bound
 from fiberbench.exact import attempts
 from fiberbench.exact.blossoms import Blossoms
 from fiberbench.exact.engines import Engine
@@ -25,8 +26,17 @@ def solve_exactly(race: LengthRace, deadline: Deadline, engine: Engine) -> None:
     if isinstance(model, Pairing):
         solve_pairing(race, model, deadline, engine)
     else:
-        attempts.meet_load_bound(race, engine, deadline.within(deadline.remaining / 2))
-        attempts.minimize(race, model, attempts.built(model, deadline), engine, deadline)
+        solve_grouped(race, model, deadline, engine)
+
+
+def solve_grouped(race: LengthRace, model: StartGrouped, deadline: Deadline, engine: Engine) -> None:
+    """Within two steps of the load bound, yes-or-no questions are quicker than minimizing."""
+    least = load_bound(race.spans)
+    if race.value - least > model.unit:
+        attempts.ask_for(race, least, engine, deadline.within(deadline.remaining / 2))
+    if race.value - least <= 2 * model.unit:
+        attempts.ask_for(race, race.value - model.unit, engine, deadline)
+    attempts.minimize(race, model, attempts.built(model, deadline), engine, deadline)
 
 
 def solve_pairing(race: LengthRace, model: Pairing, deadline: Deadline, engine: Engine) -> None:

@@ -2,7 +2,7 @@
 
 Each window keeps its own rows. A pair that reaches into several windows has a copy in each, and its
 saving is shared out among them. However it is shared, the windows' optima add up to a lower bound;
-shared by the LP's duals, they lose next to nothing, and their solutions nearly agree.
+shared by the LP's duals, they lose next to nothing.
 """
 
 from concurrent.futures import ThreadPoolExecutor
@@ -13,7 +13,7 @@ import numpy as np
 
 from fiberbench.bounds import Bound
 from fiberbench.exact.engines import Engine
-from fiberbench.exact.findings import Finding
+from fiberbench.exact.findings import INFEASIBLE, Finding
 from fiberbench.exact.pairing import Pairing
 from fiberbench.exact.program import Program
 from fiberbench.exact.relaxation import Relaxed
@@ -37,25 +37,29 @@ def solve_by_windows(race: LengthRace, model: Pairing, relaxed: Relaxed, engine:
     width = _PAIRS_PER_WINDOW
     if int(relaxed.program.cost[-1]) * _SCALE * len(relaxed.values) >= 2**62:
         return
+    values = (relaxed.values > 1 - 1e-6).astype(np.int64)
     while deadline.remaining and len(borders := _borders(model, relaxed, width)):
-        values = _solve_windows(race, model, relaxed, borders, engine, deadline)
+        values = _improve(model, relaxed, values, borders, engine, deadline.within(deadline.remaining / 2))
         race.offer(trim(race.spans, model.decode(values)))
-        for border in borders:
-            values = _mend(model, relaxed.program, values, border, width // 2, engine, deadline)
-        race.offer(trim(race.spans, model.decode(values)))
+        if deadline.remaining:
+            bound = _bound(model, relaxed, borders, engine, deadline)
+            race.prove(Bound(bound * model.unit, f"{engine}, on windows of the pairing model"))
         width *= 2
 
 
 def _borders(model: Pairing, relaxed: Relaxed, width: int) -> Ints:
-    """Nodes about ``width`` pairs apart, which few pairs run through, and least of all fractional ones."""
-    is_fractional = np.abs(relaxed.values - np.rint(relaxed.values))[:-1] > 1e-6
+    """Nodes about ``width`` pairs apart, which few pairs run through, far from the fractional ones."""
+    is_fractional = relaxed.is_fractional[:-1]
     links = model.spans.links
     harm = load_of(model.begin + 1, model.stop, links)
-    harm += 20 * load_of(model.begin[is_fractional] + 1, model.stop[is_fractional], links)
+    begin, stop = model.begin[is_fractional], model.stop[is_fractional]
+    reach = np.mean(model.spans.end - model.spans.start)
+    for margin in (0, int(reach), int(2 * reach), int(4 * reach)):
+        harm += 5 * load_of(np.maximum(begin + 1 - margin, 0), np.minimum(stop + margin, links), links)
     begins = np.sort(model.begin)
     borders, done = [], 0
     while len(begins) - done > 2 * width:
-        low, high = begins[done + width // 2] + 1, begins[done + 3 * width // 2] + 2
+        low, high = begins[done + width // 2] + 1, begins[done + 2 * width] + 2
         if high > links:
             break
         borders.append(low + int(np.argmin(harm[low:high])))
@@ -63,28 +67,50 @@ def _borders(model: Pairing, relaxed: Relaxed, width: int) -> Ints:
     return np.array(borders, dtype=np.int64)
 
 
-def _solve_windows(
-    race: LengthRace, model: Pairing, relaxed: Relaxed, borders: Ints, engine: Engine, deadline: Deadline
+def _improve(
+    model: Pairing, relaxed: Relaxed, values: Ints, borders: Ints, engine: Engine, deadline: Deadline
 ) -> Ints:
-    """Prove the bound, and return the pairs that every window holding them chose."""
-    program = relaxed.program
-    windows, bound = _split(model, relaxed, borders)
-    incumbent = model.encode(race.best.channels)
-    values = program.upper.copy()
+    """Choose the pairs inside each window anew. Those across a border stay, so the windows cannot clash."""
+    program, windows = relaxed.program, []
+    first, last = (np.searchsorted(borders, link, side="right") for link in (model.begin, model.stop - 1))
+    window_of = np.append(np.where(first == last, first, -1), -1)
+    window_of_entry, row_of_entry = window_of[program.column], program.entry_row
+    for number in np.setdiff1d(window_of[relaxed.is_fractional], -1):
+        columns, part = _rows_of(program, np.unique(row_of_entry[window_of_entry == number]))
+        is_free, kept = window_of[columns] == number, values[columns]
+        part = replace(part, lower=np.where(is_free, 0, kept), upper=np.where(is_free, 1, kept))
+        windows.append(_Window(columns, part))
+    improved = values.copy()
+    for (columns, part), (found, _) in _solve_each(windows, relaxed, engine, deadline):
+        if found is not None and part.cost @ found < part.cost @ values[columns]:
+            is_free = part.lower < part.upper
+            improved[columns[is_free]] = found[is_free]
+    return improved
 
-    def solve(number: int) -> int:
-        columns, part = windows[number]
-        # What is left is shared evenly, with room for the few windows that are much harder.
-        limit = deadline.within(deadline.remaining * min(1, 4 * engine.threads / (len(windows) - number)))
-        best = _best_of(part, incumbent[columns], engine._replace(threads=1), limit)
-        values[columns[best.values == 0]] = 0
-        return int(np.minimum(part.cost, 0).sum()) if best.bound is None else best.bound
+
+def _bound(model: Pairing, relaxed: Relaxed, borders: Ints, engine: Engine, deadline: Deadline) -> int:
+    windows, total = _split(model, relaxed, borders)
+    for (_, part), (_, bound) in _solve_each(windows, relaxed, engine, deadline):
+        total += int(np.minimum(part.cost, 0).sum()) if bound is None else bound
+    return -(-total // _SCALE)
+
+
+def _solve_each(
+    windows: list[_Window], relaxed: Relaxed, engine: Engine, deadline: Deadline
+) -> list[tuple[_Window, Finding]]:
+    """A thread for each window, the most fractional first, since a few take most of the time."""
+    is_fractional, lone = relaxed.is_fractional, engine._replace(threads=1, trusts_relaxation=True)
+    windows = sorted(windows, key=lambda window: -is_fractional[window.columns].sum())
+
+    def solve(window: _Window) -> Finding:
+        findings: list[Finding] = []
+        lone.run(window.program, None, deadline.within(0.7 * deadline.remaining), findings.append)
+        solutions = [finding.values for finding in findings if finding.values is not None]
+        bounds = [bound for _, bound in findings if bound is not None and bound != INFEASIBLE]
+        return Finding(solutions[-1] if solutions else None, max(bounds, default=None))
 
     with ThreadPoolExecutor(engine.threads) as pool:
-        bound += sum(pool.map(solve, range(len(windows))))
-    reason = f"{engine}, on windows of the pairing model"
-    race.prove(Bound(-(-bound // _SCALE) * model.unit, reason))
-    return values
+        return list(zip(windows, pool.map(solve, windows), strict=True))
 
 
 def _split(model: Pairing, relaxed: Relaxed, borders: Ints) -> tuple[list[_Window], int]:
@@ -118,31 +144,3 @@ def _rows_of(program: Program, rows: Ints) -> _Window:
     variables = program.lower[columns], program.upper[columns], program.cost[columns]
     limits = program.row_lower[rows], program.row_upper[rows], np.concatenate(([0], np.cumsum(sizes)))
     return _Window(columns, Program(*variables, *limits, column, program.coefficient[entries], (("p", len(columns)),)))
-
-
-def _mend(
-    model: Pairing, program: Program, values: Ints, border: int, width: int, engine: Engine, deadline: Deadline
-) -> Ints:
-    """Choose the pairs nearest to a border anew, with all others fixed."""
-    distance = np.maximum(model.begin - border, border - model.stop)
-    is_free = np.zeros(len(values), dtype=np.bool_)
-    is_free[np.argsort(distance, kind="stable")[:width]] = True
-    columns, part = _rows_of(program, np.unique(program.entry_row[is_free[program.column]]))
-    start = values[columns]
-    part = replace(part, lower=np.where(is_free[columns], 0, start), upper=np.where(is_free[columns], 1, start))
-    mended = values.copy()
-    mended[columns] = _best_of(part, start, engine._replace(threads=1), deadline.within(1)).values
-    return mended
-
-
-def _best_of(program: Program, start: Ints, engine: Engine, deadline: Deadline) -> Finding:
-    solutions, bounds = [start], []
-
-    def record(finding: Finding) -> None:
-        if finding.values is not None:
-            solutions.append(finding.values)
-        if finding.bound is not None:
-            bounds.append(finding.bound)
-
-    engine.run(program, start, deadline, record)
-    return Finding(min(reversed(solutions), key=lambda values: int(program.cost @ values)), max(bounds, default=None))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +25,10 @@ class Relaxed(NamedTuple):
     duals: Floats
 
     @property
+    def is_fractional(self) -> NDArray[np.bool_]:
+        return np.greater(np.abs(self.values - np.rint(self.values)), 1e-6)
+
+    @property
     def bound(self) -> int | None:
         """The Lagrangian bound of the duals. It holds for any duals, however far from optimal."""
         program, duals = self.program, self.duals
@@ -35,21 +39,32 @@ class Relaxed(NamedTuple):
         return whole_bound(float(duals @ limit + reduced @ np.where(reduced > 0, program.lower, program.upper)))
 
 
-def run(request: tuple[Task, Separator | None], report: Callable[[Relaxed], None]) -> None:
+def relaxation_of(task: Task) -> Any:
+    """HiGHS, loaded with the program and without its integrality."""
     import highspy
 
-    task, separate = request
-    program, highs = task.program, highspy.Highs()  # type: ignore[no-untyped-call,unused-ignore]
+    program, highs = task.program, highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("threads", 1)
+    highs.setOptionValue("random_seed", task.seed % 2**31)
     highs.setOptionValue("time_limit", task.seconds_left)
     highs.addCols(len(program.cost), program.cost, program.lower, program.upper, 0, [], [], [])
     lower = np.where(program.row_lower == -UNBOUNDED, -np.inf, program.row_lower)
     upper = np.where(program.row_upper == UNBOUNDED, np.inf, program.row_upper)
     highs.addRows(len(lower), lower, upper, len(program.column), program.row_begins[:-1], program.column, program.coefficient)
+    return highs
+
+
+def is_solved(highs: Any) -> bool:
+    highs.run()
+    return bool(highs.getModelStatus().name == "kOptimal")
+
+
+def run(request: tuple[Task, Separator | None], report: Callable[[Relaxed], None]) -> None:
+    task, separate = request
+    program, highs = task.program, relaxation_of(task)
     for _ in range(_MOST_ROUNDS):
-        highs.run()
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        if not is_solved(highs):
             return
         solution = highs.getSolution()
         relaxed = Relaxed(program, np.array(solution.col_value), np.array(solution.row_dual))

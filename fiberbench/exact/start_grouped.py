@@ -15,18 +15,19 @@ class StartGrouped:
     """``u`` counts a group's fibers that reach a cell, and ``x`` the copies of a demand in a group.
 
     On a ring, ``c`` counts closed fibers, and ``v`` their wavelengths that are opened at a group's start.
-    With ``tight``, only plans that meet the load bound are allowed.
+    Given ``slack``, it asks for any plan at most so much above the load bound, with no objective.
     """
 
-    def __init__(self, spans: Spans, tight: bool = False) -> None:
-        self.spans, self.tight = spans, tight
+    def __init__(self, spans: Spans, slack: int | None = None) -> None:
+        self.spans, self.slack = spans, slack
         self.name = "start-grouped"
         self.unit = length_unit(spans)
         self.capacity = min(spans.wavelengths, len(spans))
         self.may_open = np.bincount(spans.start, minlength=spans.links)
-        if tight and not spans.is_ring:
-            # Fibers that meet end to end can be joined, so they need open only where the bound rises.
-            self.may_open = np.maximum(np.diff(spans.fibers_needed, prepend=0), 0)
+        if slack is not None and not spans.is_ring:
+            # Fibers that meet end to end can be joined, so they need open only where their number rises.
+            rise = np.diff(spans.fibers_needed, prepend=0) + slack // spans.link_length
+            self.may_open = np.clip(rise, 0, self.may_open)
         origin = np.flatnonzero(self.may_open)
         self.groups = Groups(spans, origin, spans.links - origin * (not spans.is_ring))
 
@@ -34,13 +35,14 @@ class StartGrouped:
     def size(self) -> float:
         return self.groups.size + self.spans.links**2
 
-    def build(self) -> Program:
+    def build(self, reach_cuts: bool = True) -> Program:
         spans, groups, builder = self.spans, self.groups, Builder()
         load = groups.add_shares(builder)
         cells, cell_group = np.arange(groups.cells), groups.cell_group
         most = np.minimum(self.may_open[groups.origin], spans.fibers_needed.max())[cell_group]
         lengths = -(-spans.link_length // self.unit)  # only an unloaded link is rounded, and it needs no fiber
-        self.reaching = builder.variables("u", groups.cells, most, lengths[groups.cell_link] * (not self.tight))
+        costs = lengths * (self.slack is None)
+        self.reaching = builder.variables("u", groups.cells, most, costs[groups.cell_link])
         inner = np.flatnonzero(np.diff(cell_group) == 0)
         rows = np.arange(len(inner))
         builder.rows(len(inner), Terms(rows, self.reaching[inner]), Terms(rows, self.reaching[inner + 1], -1), lower=0)
@@ -49,18 +51,27 @@ class StartGrouped:
         self.closed = self.opened = np.empty(0, dtype=np.int64)
         if spans.is_ring:
             most_closed = -(-len(spans) // self.capacity)
-            self.closed = builder.variables("c", 1, most_closed, int(lengths.sum()) * (not self.tight))
+            self.closed = builder.variables("c", 1, most_closed, int(costs.sum()))
             self.opened = builder.variables("v", len(groups.origin), self.may_open[groups.origin])
             builder.rows(1, Terms(0, self.opened), Terms(0, self.closed, -self.capacity), upper=0)
             room.append(Terms(cells, self.opened[cell_group], -1))
         builder.rows(groups.cells, load, *room, upper=0)
 
-        self._add_reach_cuts(builder)
+        if reach_cuts:
+            self._add_reach_cuts(builder)
         self._add_span_cuts(builder)
-        if self.tight:
-            laid = Terms(groups.cell_link, self.reaching), Terms(np.arange(spans.links)[:, None], self.closed)
-            builder.rows(spans.links, *laid, lower=spans.fibers_needed, upper=spans.fibers_needed)
+        if self.slack is not None:
+            self._limit_length(builder, self.slack, lengths)
         return builder.build()
+
+    def _limit_length(self, builder: Builder, slack: int, lengths: Ints) -> None:
+        spans, link, needed = self.spans, self.groups.cell_link, self.spans.fibers_needed
+        spare = slack // spans.link_length
+        laid = Terms(link, self.reaching), Terms(np.arange(spans.links)[:, None], self.closed)
+        builder.rows(spans.links, *laid, lower=needed, upper=needed + spare)
+        if spare.any():
+            length = Terms(0, self.reaching, lengths[link]), Terms(0, self.closed, int(lengths.sum()))
+            builder.rows(1, *length, upper=int(needed @ lengths) + slack // self.unit)
 
     def _add_reach_cuts(self, builder: Builder) -> None:
         """A demand of fewer than μ copies needs a whole fiber, not just its share of one."""
@@ -93,7 +104,7 @@ class StartGrouped:
         builder.rows(len(first), holding, closed, lower=needed[first, last])
 
     def encode(self, channels: Channels) -> Ints | None:
-        if self.tight:
+        if self.slack is not None:
             return None
         spans, groups, layout = self.spans, self.groups, trim(self.spans, channels)
         origin = layout.start[layout.fiber]

@@ -6,7 +6,7 @@ from fiberbench.intervals.layout import Channels, trim
 from fiberbench.race import Deadline, LengthRace
 from fiberbench.runtime.jit import kernel
 from fiberbench.search.chance import Random, accepts, random_bits, seeded
-from fiberbench.search.costs import FULL_FIBER, Costs, cells_of, costs_of, price, shift_load, P
+from fiberbench.search.costs import FULL_FIBER, Costs, cells_of, costs_of, price, shift_load
 from fiberbench.search.lanes import lanes_of
 from fiberbench.search.schedule import Round, rounds
 from fiberbench.search.tracks import (
@@ -31,27 +31,26 @@ def anneal(race: LengthRace, deadline: Deadline, seed: int, moves: int | None = 
     spans, layout, random = race.spans, race.best, seeded(seed)
     width = min(spans.wavelengths, len(spans))
     cells, stretch = cells_of(spans), empty_stretch(spans)
+    load = float(spans.load.mean())
     for this in rounds(len(spans), deadline, moves):
         if not this.progress:
             layout = race.best
-            stress = np.ones(len(cells.weight))
         lane = lanes_of(spans, layout, random)[layout.fiber]
         lanes = int(lane.max()) + 2  # one is empty, so that a new fiber can open anywhere
         tracks = tracks_of(spans, lane * width + layout.wavelength, lanes * width)
         costs = costs_of(spans, cells, lane, lanes, width)
-        excess = (costs.load > 0).sum(axis=0) > -(-costs.load.sum(axis=0) // width)
-        stress = stress * (1 - P["decay"]) + P["decay"] + P["eta"] * excess
-        costs = costs._replace(cells=cells._replace(weight=np.ceil(cells.weight * stress / stress.mean()).astype(np.int64)))
         best = tracks.paths[:, TRACK].copy()
-        _sweep(tracks, costs, stretch, this.sweeps, _temperature(this, width), random, best)
+        _sweep(tracks, costs, stretch, this.sweeps, _temperature(this, width, load), random, best)
         layout, shortest = (
             trim(spans, Channels(*np.divmod(track.astype(np.int64), width))) for track in (tracks.paths[:, TRACK], best)
         )
         race.offer(min(shortest, layout, key=lambda each: each.length))
 
 
-def _temperature(this: Round, width: int) -> int:
-    heat = P["hot"] * (P["cold"] / P["hot"]) ** this.progress
+def _temperature(this: Round, width: int, load: float) -> int:
+    """The more lightpaths share a link, the more sweeps it takes to win back what heat has undone."""
+    hottest = min(max(0.006 * (this.cooling_sweeps / load) ** (1 / 3), 0.001), 0.06)
+    heat = hottest / 6**this.progress
     return int(heat * FULL_FIBER * MEAN_LENGTH / width)
 
 

@@ -16,7 +16,8 @@ from fiberbench.search.tracks import MEAN_LENGTH, Small, Stretch
 FULL_FIBER = 1 << 20
 """The cost of one unit of length of a full fiber."""
 
-P = dict(jump=.05, quad=0, hot=.04, cold=.005, per=64, eta=0, decay=0)
+_OPENING_SHARE = 0.1  # of a full fiber's cost; the rest grows with the square root of the load
+_CELLS_PER_LIGHTPATH = 256
 _MOST_LOADS_KEPT = 4_000_000
 
 
@@ -37,7 +38,7 @@ class Costs(NamedTuple):
 def cells_of(spans: Spans) -> Cells:
     position = spans.position[: spans.links + 1]
     mean, total = float(spans.length.mean()), int(position[-1])
-    most = 1 + int(min(_MOST_LOADS_KEPT / spans.fibers_needed.max(), P["per"] * total / mean))
+    most = 1 + int(min(_MOST_LOADS_KEPT / spans.fibers_needed.max(), _CELLS_PER_LIGHTPATH * total / mean))
     edges = position
     if spans.links > most:
         edges = np.union1d(position[np.searchsorted(position, np.arange(most) * (total // most))], total)
@@ -53,7 +54,7 @@ def costs_of(spans: Spans, cells: Cells, lane: Ints, lanes: int, width: int) -> 
     steps -= np.bincount(origin + cells.before[spans.end], minlength=size)
     load = np.cumsum(steps[:-1], dtype=np.int32).reshape(laps).sum(axis=1, dtype=np.int32)
     share = np.arange(width + 1) / width
-    cost = P["jump"] * (share > 0) + (1 - P["jump"]) * (P["quad"]*share * (2 - share)+(1-P["quad"])*np.sqrt(share))
+    cost = _OPENING_SHARE * (share > 0) + (1 - _OPENING_SHARE) * np.sqrt(share)
     return Costs(cells, load, np.rint(np.diff(cost) * FULL_FIBER).astype(np.int64))
 
 

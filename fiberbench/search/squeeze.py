@@ -25,7 +25,7 @@ from fiberbench.search.tracks import (
     tracks_of,
 )
 
-Q=dict(hot=.05,cold=.005)
+_HOTTEST, _COLDEST = 0.05, 0.005
 _MOST_TRACKS = 50_000_000
 
 
@@ -45,7 +45,7 @@ def squeeze(race: PackingRace, deadline: Deadline, seed: int) -> None:
                 lowest = race.bound.value if race.enough is None else race.enough
                 target = race.value - max(1, (race.value - lowest) // boldness)
                 tracks, room = _narrowed(packing, race.best, target, position)
-            heat = Q["hot"] * (Q["cold"] / Q["hot"]) ** this.progress
+            heat = _HOTTEST * (_COLDEST / _HOTTEST) ** this.progress
             if _sweep(tracks, room, position, stretch, this.sweeps, int(heat * MEAN_LENGTH), random):
                 race.offer(colored(spans, tracks.paths[:, TRACK].astype(np.int64) // target))
                 break

@@ -4,6 +4,7 @@ Search finds the best plans, and the exact models give the bounds. So one thread
 reach and then joins the others, which search throughout.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -11,20 +12,23 @@ from typing import Any
 
 from fiberbench.exact import attempts
 from fiberbench.exact.engines import Engine
-from fiberbench.exact.methods import best_model, solve_pairing
+from fiberbench.exact.methods import best_model, solve_grouped, solve_pairing
 from fiberbench.exact.pairing import Pairing
 from fiberbench.exact.parts import bound_by_windows, in_each_part
 from fiberbench.exact.start_grouped import StartGrouped
 from fiberbench.race import Deadline, LengthRace, PackingRace, Race
 from fiberbench.search.anneal import anneal
+from fiberbench.search.best_fit import best_fit
 from fiberbench.search.retrack import TOLLS, retrack
 from fiberbench.search.squeeze import squeeze
 from fiberbench.solving.options import Options
 from fiberbench.solving.starts import offer_approximations
 
 # Nonzeros for each second at which a model tends to be solved, or at least its LP.
-_GROUPED_REACH, _RELAXED_REACH, _PACKING_REACH = 3_000, 30_000, 100_000
+_GROUPED_REACH, _RELAXED_REACH, _PACKING_REACH = 4_000, 30_000, 100_000
 _PAIRING_REACH = 60_000
+_DIVING_REACH = 40_000  # for each root of a second
+_SPARSE_LOAD = 14
 _WINDOW_LINKS = 12
 _FIRST_SEARCH_SECONDS = 0.3
 
@@ -36,10 +40,20 @@ def minimize(race: LengthRace, options: Options) -> None:
     def search(deadline: Deadline, thread: int) -> None:
         anneal(race, deadline, options.seed + thread)
 
-    _search_and_prove(race, options, search, partial(in_each_part, race, method=partial(_prove, options=options)))
+    def prove(deadline: Deadline, threads: int = max(1, options.threads - 1)) -> None:
+        in_each_part(race, deadline, partial(_prove, seed=options.seed, threads=threads))
+
+    if race.remaining and _is_sparse_pairing(race):
+        search(race.share(0.1, at_most=_FIRST_SEARCH_SECONDS), 0)
+        prove(race.share(0.92), options.threads)
+        _search_and_prove(race, options, search, lambda deadline: None)
+    else:
+        _search_and_prove(race, options, search, prove)
 
 
 def pack(race: PackingRace, options: Options) -> None:
+    best_fit(race, race.share(1))
+
     def search(deadline: Deadline, thread: int) -> None:
         squeeze(race, deadline, options.seed + thread)
 
@@ -64,21 +78,31 @@ def _search_and_prove(
     _together(race, [prover, *searchers], options.threads)
 
 
-def _prove(race: LengthRace, deadline: Deadline, options: Options) -> None:
-    model, seconds = best_model(race.spans), deadline.remaining
-    highs, cpsat = Engine("pulp", seed=options.seed), Engine("cpsat", max(1, options.threads - 1), options.seed)
+def _is_sparse_pairing(race: LengthRace) -> bool:
+    """Here the pairing model beats search at finding plans too, and its windows can use every core."""
+    model = best_model(race.spans)
+    is_in_reach = isinstance(model, Pairing) and model.size < race.remaining * _PAIRING_REACH / 2
+    return is_in_reach and race.spans.load.mean() < _SPARSE_LOAD
+
+
+def _prove(race: LengthRace, deadline: Deadline, seed: int, threads: int) -> None:
+    model, seconds, highs = best_model(race.spans), deadline.remaining, Engine("pulp", seed=seed)
     if isinstance(model, Pairing):
         if model.size < seconds * _PAIRING_REACH:
-            solve_pairing(race, model, deadline, cpsat)
+            solve_pairing(race, model, deadline, Engine("cpsat", threads, seed))
             return
-    elif model.size < seconds * _GROUPED_REACH:
-        attempts.meet_load_bound(race, highs, deadline.within(seconds / 2))
-        attempts.minimize(race, model, attempts.built(model, deadline), highs, deadline)
-        return
-    elif model.size < seconds * _RELAXED_REACH:
-        attempts.relax(race, model, model.build(), deadline.within(seconds / 4))
+    else:
+        is_in_reach = model.size < seconds * _GROUPED_REACH
+        if StartGrouped(race.spans, slack=0).size < math.sqrt(seconds) * _DIVING_REACH:
+            attempts.round_relaxation(race, seed, deadline.within(seconds * (0.3 if is_in_reach else 0.7)))
+        if is_in_reach:
+            solve_grouped(race, model, deadline, highs)
+            return
+        if model.size < deadline.remaining * _RELAXED_REACH:
+            attempts.relax(race, model, model.build(), deadline.within(seconds / 4))
     if race.spans.links >= 2 * _WINDOW_LINKS:
-        bound_by_windows(race, deadline.within(seconds / 4), partial(_prove, options=options), _WINDOW_LINKS)
+        prove_window = partial(_prove, seed=seed, threads=threads)
+        bound_by_windows(race, deadline.within(seconds / 4), prove_window, _WINDOW_LINKS)
 
 
 def _together(race: Race[Any], jobs: Sequence[Callable[[], None]], threads: int) -> None:

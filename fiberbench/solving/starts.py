@@ -1,6 +1,6 @@
 """Open a race with the approximation algorithms, so that whatever follows keeps their guarantee."""
 
-from fiberbench.approx._boxing import best_boxing
+from fiberbench.approx._boxing import box_spans, useful_epsilons
 from fiberbench.approx._cover import cover_packing
 from fiberbench.approx._first_fit import first_fit_line
 from fiberbench.approx._greedy_tracking import greedy_tracking_line
@@ -16,7 +16,8 @@ from fiberbench.search.retrack import tracking_steps
 
 # In paces, the time of `simple`: the longest step that cannot be interrupted, and then verifying.
 _RESERVE = 3
-_BOXING_PACES, _FIRST_FIT_PACES = 6, 20
+_OVERRUN_SECONDS = 1
+_FIRST_FIT_PACES = 20
 _MOST_TRACKING_STEPS = 5e8
 
 
@@ -25,15 +26,16 @@ def open_length_race(instance: Instance, deadline: Deadline) -> LengthRace:
     spans = spans_of(instance)
     race = LengthRace(spans, lay_out(spans, simple_line), deadline)
     race.pace = work_clock() - began
-    deadline.bring_forward(_RESERVE * race.pace)
+    deadline.bring_forward(max(race.pace / 2, _RESERVE * race.pace - _OVERRUN_SECONDS))
     return race
 
 
 def offer_approximations(race: LengthRace) -> None:
     """Each one that there is time for."""
     spans = race.spans
-    if race.remaining > _BOXING_PACES * race.pace:
-        race.offer(best_boxing(spans))
+    for epsilon in useful_epsilons(spans):
+        if race.remaining:
+            race.offer(box_spans(spans, epsilon))
     if race.remaining > _FIRST_FIT_PACES * race.pace:
         race.offer(lay_out(spans, first_fit_line))
     if race.remaining and tracking_steps(spans) < _MOST_TRACKING_STEPS:

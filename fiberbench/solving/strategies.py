@@ -8,6 +8,7 @@ from fiberbench.exact.methods import solve_exactly, solve_textbook
 from fiberbench.exact.parts import in_each_part
 from fiberbench.race import LengthRace, PackingRace
 from fiberbench.search.anneal import anneal
+from fiberbench.search.best_fit import best_fit
 from fiberbench.search.retrack import TOLLS, retrack
 from fiberbench.solving.options import MOVES_PER_ITERATION, Options
 from fiberbench.solving.starts import offer_approximations
@@ -46,6 +47,7 @@ def pack_milp(race: PackingRace, options: Options) -> None:
 
 
 def _pack(race: PackingRace, engine: Engine) -> None:
+    best_fit(race, race.share(1))
     if race.remaining:
         attempts.require_memory(attempts.packing_model(race))
         attempts.pack(race, engine, race.share(1))
