@@ -51,7 +51,8 @@ def _bound_of_span(packing: Packing, first: int, last: int) -> Bound:
     lightpaths = int(np.sum((spans.start <= first) & (spans.end > last)))
     fibers = int(np.sum((packing.fiber_start <= first) & (packing.fiber_end > last)))
     span = [int(spans.node[first]) + 1, int(spans.node[last + 1])]
-    reason = f"span {span} is used by {counted(lightpaths, 'lightpath')} and lies inside {counted(fibers, 'fiber')}"
+    using, holding = counted(lightpaths, "lightpath"), counted(fibers, "fiber")
+    reason = f"span {span} is used by {using} and lies inside {holding}"
     return Bound(-(-lightpaths // max(fibers, 1)), reason)
 
 

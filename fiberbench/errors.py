@@ -38,3 +38,8 @@ def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def printable(text: str) -> str:
+    """On one line, and with nothing that a terminal would obey."""
+    return "".join(character if character.isprintable() else " " for character in text)

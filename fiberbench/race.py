@@ -4,7 +4,7 @@ import math
 import threading
 from collections.abc import Callable
 from copy import copy
-from typing import Generic, Self, TypeVar
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -63,7 +63,7 @@ class Race(Generic[Answer]):
         self.deadline = deadline
         self.pace = 0.0
         """The seconds that the first plan took: the yardstick for steps that cannot be interrupted."""
-        self.on_change: Callable[[Self], None] = lambda race: None
+        self.on_change: Callable[[], None] = lambda: None
         self._lock = threading.RLock()
 
     @property
@@ -86,7 +86,7 @@ class Race(Generic[Answer]):
         with self._lock:
             if bound.value > self.bound.value:
                 self.bound = bound
-                self.on_change(self)
+                self.on_change()
 
 
 class LengthRace(Race[Layout]):
@@ -117,15 +117,15 @@ class LengthRace(Race[Layout]):
                 layout = trim(spans, graft(self.best.channels, members, restrict(layout.channels, members)))
             if layout.length < self._value:
                 self.best, self._value = layout, layout.length
-                self.on_change(self)
+                self.on_change()
 
     def among(self, members: Ints, deadline: Deadline) -> "LengthRace":
         """A race for some lightpaths alone, from where they stand now. What it gains is offered here."""
         spans = self.spans.subset(members)
         members = members[spans.source]
         inner = LengthRace(spans, trim(spans, restrict(self.best.channels, members)), deadline)
-        inner.on_change = lambda race: self.offer(
-            trim(self.spans, graft(self.best.channels, members, race.best.channels))
+        inner.on_change = lambda: self.offer(
+            trim(self.spans, graft(self.best.channels, members, inner.best.channels))
         )
         return inner
 
@@ -133,7 +133,9 @@ class LengthRace(Race[Layout]):
 class PackingRace(Race[Channels]):
     """For the fewest wavelengths; or, given ``enough``, only until it is known whether so many suffice."""
 
-    def __init__(self, packing: Packing, start: Channels, bound: Bound, deadline: Deadline, enough: int | None) -> None:
+    def __init__(
+        self, packing: Packing, start: Channels, bound: Bound, deadline: Deadline, enough: int | None
+    ) -> None:
         super().__init__(start, bound, deadline)
         self.packing = packing
         self.enough = enough
@@ -153,4 +155,4 @@ class PackingRace(Race[Channels]):
         with self._lock:
             if wavelengths_used(channels) < self._value:
                 self.best, self._value = channels, wavelengths_used(channels)
-                self.on_change(self)
+                self.on_change()

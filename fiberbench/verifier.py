@@ -41,7 +41,7 @@ def verified_units(instance: Instance, plan: Plan) -> int:
     return (int((units >> 32).sum()) << 32) + int((units & 0xFFFFFFFF).sum())
 
 
-def _first(broken: NDArray[np.bool_]) -> int | None:
+def _first(broken: NDArray[np.bool_] | np.bool_) -> int | None:
     return int(np.argmax(broken)) if broken.any() else None
 
 
@@ -73,8 +73,8 @@ def _check_counts(instance: Instance, plan: Plan) -> None:
     assigned = np.bincount(plan.assignments[:, 0] - 1, minlength=len(instance.demands))
     wanted = instance.demands[:, 2]
     if (row := _first(assigned != wanted)) is not None:
-        detail = f"{instance.describe_demand(row + 1)} has count {wanted[row]}, but the plan assigns {assigned[row]}"
-        raise InvalidPlan("count", detail)
+        detail = f"has count {wanted[row]}, but the plan assigns {assigned[row]}"
+        raise InvalidPlan("count", f"{instance.describe_demand(row + 1)} {detail}")
 
 
 def _check_wavelengths(instance: Instance, plan: Plan) -> None:
@@ -101,7 +101,9 @@ def _check_containment(instance: Instance, plan: Plan, spans: Ints) -> None:
     else:
         outside = (first < fiber_first) | (last > fiber_last)
     if (row := _first(outside)) is not None:
-        starts_inside = (first[row] - fiber_first[row]) % links <= (fiber_last[row] - fiber_first[row]) % links
+        starts_inside = (first[row] - fiber_first[row]) % links <= (
+            fiber_last[row] - fiber_first[row]
+        ) % links
         link = fiber_last[row] % links + 1 if starts_inside else first[row]
         demand, fiber, _ = plan.assignments[row]
         detail = f"uses link {link}, which fiber {fiber} {fibers[row].tolist()} does not reach"

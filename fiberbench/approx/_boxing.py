@@ -36,7 +36,7 @@ def boxing(instance: Instance, epsilon: float | None = None) -> Plan:
 
 
 def useful_epsilons(spans: Spans) -> list[float]:
-    """Down to the first that leaves all unresolved, below which nothing changes. The middle ones come first."""
+    """The middle ones first. Below the one that leaves all unresolved, nothing changes."""
     peak = spans.load.max(initial=0)
     count = 1 + sum(2 * spans.wavelengths / epsilon**2 < peak for epsilon in EPSILONS)
     return sorted(EPSILONS[:count], key=lambda epsilon: abs(EPSILONS.index(epsilon) - count / 2))
@@ -146,7 +146,11 @@ def _divide(jobs: _Jobs, window: _Window, critical_before: Ints) -> tuple[Ints, 
         begins[jobs.label[job] + 1] += 1
     for label in range(1, len(begins)):
         begins[label] += begins[label - 1]
-    return _by_label(window.by_start, jobs.label, begins), _by_label(window.by_end, jobs.label, begins), begins
+    return (
+        _by_label(window.by_start, jobs.label, begins),
+        _by_label(window.by_end, jobs.label, begins),
+        begins,
+    )
 
 
 @step
@@ -272,13 +276,18 @@ def _add_space(spaces: Ints, size: int, start: int, end: int, box: int) -> int:
 
 
 @kernel
-def _spaces_by_stretch(spaces: Ints, window: _Window, critical: Ints, before: Ints, begins: Ints) -> list[Ints]:
+def _spaces_by_stretch(
+    spaces: Ints, window: _Window, critical: Ints, before: Ints, begins: Ints
+) -> list[Ints]:
     """Clip the spaces to each stretch. A stretch gets no more spanning spaces than it has lightpaths."""
     stretches = len(critical) + 1
     first, last = np.empty(len(spaces), dtype=np.int64), np.empty(len(spaces), dtype=np.int64)
     wanted, room = np.zeros(stretches, dtype=np.int64), np.zeros(stretches, dtype=np.int64)
     for space in range(len(spaces)):
-        first[space], last[space] = before[spaces[space, 0] - window.left], before[spaces[space, 1] - window.left]
+        first[space], last[space] = (
+            before[spaces[space, 0] - window.left],
+            before[spaces[space, 1] - window.left],
+        )
         room[first[space]] += 1
         room[last[space]] += 1
     clipped = []

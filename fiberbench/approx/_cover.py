@@ -91,7 +91,9 @@ def _fill_fibers(lightpaths: _Lightpaths, fibers: _Fibers, waiting: Tree, rounds
 
 
 @step
-def _take_round(lightpaths: _Lightpaths, waiting: Tree, fiber: int, left: int, node: int, fiber_of: Ints) -> bool:
+def _take_round(
+    lightpaths: _Lightpaths, waiting: Tree, fiber: int, left: int, node: int, fiber_of: Ints
+) -> bool:
     """From the right: of the lightpaths on the last link still in use, take the one that starts first."""
     first = lightpaths.first_from[left]
     took_any = False

@@ -75,7 +75,9 @@ class _Blue(NamedTuple):
 
 
 @kernel
-def _fill_rows(unplaced: _Unplaced, blue: _Blue, links_by_band: Ints, band_begins: Ints, rows_per_band: int) -> Ints:
+def _fill_rows(
+    unplaced: _Unplaced, blue: _Blue, links_by_band: Ints, band_begins: Ints, rows_per_band: int
+) -> Ints:
     row_of = np.empty_like(unplaced.start)
     # Green segments as left, right, left, right, ...: for this row, and as they are left for the next.
     green, next_green = np.empty(len(blue.leftward), np.int64), np.empty(len(blue.leftward), np.int64)

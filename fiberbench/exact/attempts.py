@@ -34,7 +34,9 @@ def built(model: Formulation, deadline: Deadline) -> Program | None:
     return model.build() if model.size < deadline.remaining * _NONZEROS_LOADED_PER_SECOND else None
 
 
-def minimize(race: LengthRace, model: Formulation, program: Program | None, engine: Engine, deadline: Deadline) -> None:
+def minimize(
+    race: LengthRace, model: Formulation, program: Program | None, engine: Engine, deadline: Deadline
+) -> None:
     def report(finding: Finding) -> None:
         if finding.values is not None:
             race.offer(trim(race.spans, model.decode(finding.values)))
@@ -75,10 +77,16 @@ def round_relaxation(race: LengthRace, seed: int, deadline: Deadline) -> None:
 
 
 def relax(
-    race: LengthRace, model: Formulation, program: Program, deadline: Deadline, separate: Separator | None = None
+    race: LengthRace,
+    model: Formulation,
+    program: Program,
+    deadline: Deadline,
+    separate: Separator | None = None,
 ) -> Relaxed | None:
     rounds: list[Relaxed] = []
-    run_in_worker("relaxation", (Engine("pulp").task(program, None, deadline), separate), deadline, rounds.append)
+    run_in_worker(
+        "relaxation", (Engine("pulp").task(program, None, deadline), separate), deadline, rounds.append
+    )
     if rounds and (bound := rounds[-1].bound) is not None:
         race.prove(Bound(bound * model.unit, f"the LP relaxation of the {model.name} model"))
     return rounds[-1] if rounds else None

@@ -20,7 +20,7 @@ class Blossoms(NamedTuple):
     stop: Ints
     links: Ints
 
-    def __call__(self, values: Floats) -> list[tuple[Ints, int]]:
+    def separate(self, values: Floats) -> list[tuple[Ints, int]]:
         fractional = np.flatnonzero(np.abs(values - np.rint(values)) > 1e-6)
         begin, stop = self.begin[fractional], self.stop[fractional]
         found: set[tuple[int, ...]] = set()
@@ -47,7 +47,9 @@ def _overfull_sets(weights: Floats) -> list[Ints]:
     for root in np.unique(reaches.argmax(axis=1)):
         component = np.flatnonzero(reaches[root])
         if len(subsets := _odd_subsets(len(component))):
-            excess = (subsets @ weights[np.ix_(component, component)] * subsets).sum(axis=1) - subsets.sum(axis=1) // 2
+            excess = (subsets @ weights[np.ix_(component, component)] * subsets).sum(axis=1) - subsets.sum(
+                axis=1
+            ) // 2
             if excess.max() > 1e-3:
                 sets.append(component[subsets[excess.argmax()] > 0])
     return sets

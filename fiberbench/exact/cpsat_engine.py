@@ -56,7 +56,10 @@ def _model_of(task: Task) -> cp_model.CpModel:
         row.vars.extend(columns)
         row.coeffs.extend(coefficients)
         row.domain.extend(
-            (cp_model.INT_MIN if lower == -UNBOUNDED else lower, cp_model.INT_MAX if upper == UNBOUNDED else upper)
+            (
+                cp_model.INT_MIN if lower == -UNBOUNDED else lower,
+                cp_model.INT_MAX if upper == UNBOUNDED else upper,
+            )
         )
     if len(priced := np.flatnonzero(program.cost)):
         proto.objective.vars.extend(priced.tolist())

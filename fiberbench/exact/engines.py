@@ -5,6 +5,7 @@ and what it reported until then is kept.
 """
 
 import atexit
+import math
 import time
 import warnings
 from collections.abc import Callable
@@ -17,6 +18,7 @@ from fiberbench.race import Deadline
 from fiberbench.runtime.workers import Worker, WorkerFailed, WorkerStopped
 
 _GRACE_SECONDS = 0.8
+_PARTING_SECONDS = 0.1
 _idle: list[Worker] = []
 
 
@@ -32,9 +34,19 @@ class Engine(NamedTuple):
         return "CP-SAT" if self.name == "cpsat" else self.solver
 
     def task(self, program: Program, start: Ints | None, deadline: Deadline) -> Task:
-        return Task(program, start, time.time() + deadline.remaining, self.threads, self.seed, self.solver, self.trusts_relaxation)
+        return Task(
+            program,
+            start,
+            time.time() + deadline.remaining,
+            self.threads,
+            self.seed,
+            self.solver,
+            self.trusts_relaxation,
+        )
 
-    def run(self, program: Program, start: Ints | None, deadline: Deadline, report: Callable[[Finding], None]) -> None:
+    def run(
+        self, program: Program, start: Ints | None, deadline: Deadline, report: Callable[[Finding], None]
+    ) -> None:
         """Only solutions that the program admits are reported."""
 
         def checked(finding: Finding) -> None:
@@ -52,13 +64,27 @@ def run_in_worker(module: str, request: object, deadline: Deadline, report: Call
         worker = _idle.pop()
     except IndexError:
         worker = Worker()
+    last_heard = -math.inf
+
+    def hear(message: Any) -> None:
+        nonlocal last_heard
+        if not deadline.is_cancelled():
+            last_heard = time.monotonic()
+        report(message)
+
+    def is_cancelled() -> bool:
+        # A solver whose report ended the race is about to return, and a new process is slow to start.
+        return deadline.is_cancelled() and time.monotonic() > last_heard + _PARTING_SECONDS
+
     try:
         timeout = deadline.remaining + _GRACE_SECONDS
-        worker.call(serve, module, request, timeout=timeout, on_message=report, cancelled=deadline.is_cancelled)
+        worker.call(serve, module, request, timeout=timeout, on_message=hear, cancelled=is_cancelled)
     except WorkerStopped:
         pass
     except WorkerFailed as failure:
-        warnings.warn(f"the solver gave up, so the bound may be weak: {failure}", RuntimeWarning, stacklevel=2)
+        warnings.warn(
+            f"the solver gave up, so the bound may be weak: {failure}", RuntimeWarning, stacklevel=2
+        )
     finally:
         _idle.append(worker)
 

@@ -35,14 +35,18 @@ class GivenFibers:
         load = groups.add_shares(builder)
         self.wavelengths = builder.variables("w", 1, self.most, cost=1, lower=self.least)
         begin = groups.first_cell[self.group_of_fiber]
-        reaching = load_of(begin, begin + (packing.fiber_end - packing.fiber_start)[self.fibers], groups.cells)
+        reaching = load_of(
+            begin, begin + (packing.fiber_end - packing.fiber_start)[self.fibers], groups.cells
+        )
         builder.rows(groups.cells, load, Terms(np.arange(groups.cells), self.wavelengths, -reaching), upper=0)
         return builder.build()
 
     def encode(self, channels: Channels) -> Ints | None:
         if not self.least <= wavelengths_used(channels) <= self.most:
             return None
-        return np.append(self.groups.encode(self.packing.fiber_start[channels.group]), wavelengths_used(channels))
+        return np.append(
+            self.groups.encode(self.packing.fiber_start[channels.group]), wavelengths_used(channels)
+        )
 
     def decode(self, values: Ints) -> Channels:
         group, colors = self.groups.decode(values)

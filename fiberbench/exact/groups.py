@@ -70,11 +70,13 @@ class Groups:
         groups = len(self.origin)
         keys = self.demand * groups + self.group
         order = stable_order(keys)
-        wanted = runs(self.spans.demands.copies)[0] * groups + np.searchsorted(self.origin, origin_of_lightpath)
+        wanted = runs(self.spans.demands.copies)[0] * groups + np.searchsorted(
+            self.origin, origin_of_lightpath
+        )
         return np.bincount(order[np.searchsorted(keys[order], wanted)], minlength=len(keys))
 
     def decode(self, values: Ints) -> tuple[Ints, Ints]:
-        """Each lightpath's group, and its color there. Coloring from the far end gives low colors the reach."""
+        """Each lightpath's group and color. Coloring from the far end gives low colors the reach."""
         share = runs(values[self.shares])[0]
         start, end = self.cells - self.stop[share], self.cells - self.begin[share]
         order = stable_order(start)

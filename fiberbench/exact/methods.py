@@ -43,7 +43,7 @@ def solve_pairing(race: LengthRace, model: Pairing, deadline: Deadline, engine: 
     if (program := attempts.built(model, deadline)) is None:
         return
     blossoms = Blossoms(model.earlier, model.later, model.begin, model.stop, model.cliques)
-    if relaxed := attempts.relax(race, model, program, deadline, blossoms):
+    if relaxed := attempts.relax(race, model, program, deadline, blossoms.separate):
         solve_by_windows(race, model, relaxed, engine, deadline)
         program = relaxed.program
     attempts.minimize(race, model, program, engine, deadline)

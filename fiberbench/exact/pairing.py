@@ -18,7 +18,9 @@ class Pairing:
     def __init__(self, spans: Spans) -> None:
         self.spans, self.unit = spans, length_unit(spans)
         # Lightpaths that overlap pairwise all use a link that follows a start and precedes an end.
-        starts, ends = (np.bincount(nodes, minlength=spans.links + 1) > 0 for nodes in (spans.start, spans.end))
+        starts, ends = (
+            np.bincount(nodes, minlength=spans.links + 1) > 0 for nodes in (spans.start, spans.end)
+        )
         self.cliques = np.flatnonzero(starts[:-1] & ends[1:])
         self.odd = np.flatnonzero((spans.load % 2 == 1) & (spans.load > 1))
 

@@ -32,7 +32,9 @@ class _Window(NamedTuple):
     program: Program
 
 
-def solve_by_windows(race: LengthRace, model: Pairing, relaxed: Relaxed, engine: Engine, deadline: Deadline) -> None:
+def solve_by_windows(
+    race: LengthRace, model: Pairing, relaxed: Relaxed, engine: Engine, deadline: Deadline
+) -> None:
     """Double the windows' width until the bound meets the plan or one window is all that is left."""
     width = _PAIRS_PER_WINDOW
     if int(relaxed.program.cost[-1]) * _SCALE * len(relaxed.values) >= 2**62:
@@ -143,4 +145,6 @@ def _rows_of(program: Program, rows: Ints) -> _Window:
     columns, column = ranks(program.column[entries])
     variables = program.lower[columns], program.upper[columns], program.cost[columns]
     limits = program.row_lower[rows], program.row_upper[rows], np.concatenate(([0], np.cumsum(sizes)))
-    return _Window(columns, Program(*variables, *limits, column, program.coefficient[entries], (("p", len(columns)),)))
+    return _Window(
+        columns, Program(*variables, *limits, column, program.coefficient[entries], (("p", len(columns)),))
+    )

@@ -30,7 +30,9 @@ def in_each_part(race: LengthRace, deadline: Deadline, method: Method) -> None:
             if not deadline.remaining:
                 return
             share = min(1, (1 if is_second_try else 2) / (len(open_parts) - done))
-            inner = race.among(np.arange(begins[part], begins[part + 1]), deadline.within(share * deadline.remaining))
+            inner = race.among(
+                np.arange(begins[part], begins[part + 1]), deadline.within(share * deadline.remaining)
+            )
             inner.prove(Bound(int(bounds[part]), race.bound.reason))
             method(inner, inner.share(1))
             if inner.bound.value > bounds[part]:

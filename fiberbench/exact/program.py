@@ -36,7 +36,11 @@ class Program:
 
     def rows(self) -> Iterator[tuple[list[int], list[int], int, int]]:
         """Each row's columns, coefficients, and lower and upper limit."""
-        column, coefficient, begins = self.column.tolist(), self.coefficient.tolist(), self.row_begins.tolist()
+        column, coefficient, begins = (
+            self.column.tolist(),
+            self.coefficient.tolist(),
+            self.row_begins.tolist(),
+        )
         limits = zip(self.row_lower.tolist(), self.row_upper.tolist(), strict=True)
         for row, (lower, upper) in enumerate(limits):
             terms = slice(begins[row], begins[row + 1])
@@ -66,18 +70,24 @@ class Builder:
         self._terms: list[list[Ints]] = []
         self._columns = self._rows = 0
 
-    def variables(self, name: str, count: int, upper: Ints | int, cost: Ints | int = 0, lower: Ints | int = 0) -> Ints:
+    def variables(
+        self, name: str, count: int, upper: Ints | int, cost: Ints | int = 0, lower: Ints | int = 0
+    ) -> Ints:
         """Add a block of variables and return their columns."""
         self._blocks.append((name, count))
         self._variables.append([np.broadcast_to(part, count) for part in (lower, upper, cost)])
         self._columns += count
         return np.arange(self._columns - count, self._columns)
 
-    def rows(self, count: int, *terms: Terms, lower: Ints | int = -UNBOUNDED, upper: Ints | int = UNBOUNDED) -> None:
+    def rows(
+        self, count: int, *terms: Terms, lower: Ints | int = -UNBOUNDED, upper: Ints | int = UNBOUNDED
+    ) -> None:
         """Add a block of rows, numbered from 0 in ``terms``."""
         self._limits.append([np.broadcast_to(part, count) for part in (lower, upper)])
         for row, column, coefficient in terms:
-            self._terms.append([np.ravel(part) for part in np.broadcast_arrays(row + self._rows, column, coefficient)])
+            self._terms.append(
+                [np.ravel(part) for part in np.broadcast_arrays(row + self._rows, column, coefficient)]
+            )
         self._rows += count
 
     def build(self) -> Program:
@@ -87,7 +97,9 @@ class Builder:
         order = stable_order(row)
         begins = first_of_each(row, self._rows)
         blocks = tuple(self._blocks)
-        return Program(lower, upper, cost, row_lower, row_upper, begins, column[order], coefficient[order], blocks)
+        return Program(
+            lower, upper, cost, row_lower, row_upper, begins, column[order], coefficient[order], blocks
+        )
 
 
 def _joined(blocks: list[list[Ints]]) -> list[Ints]:

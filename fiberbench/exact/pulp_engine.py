@@ -33,7 +33,9 @@ def problem_of(program: Program, unit: float = 1) -> tuple[Any, list[Any]]:
     variables = [problem.add_variable(name, lower, upper, "Integer") for name, lower, upper in bounds]
     problem += _expression(list(zip(variables, (program.cost * unit).tolist(), strict=True)))
     for columns, coefficients, lower, upper in program.rows():
-        row = _expression([(variables[column], factor) for column, factor in zip(columns, coefficients, strict=True)])
+        row = _expression(
+            [(variables[column], factor) for column, factor in zip(columns, coefficients, strict=True)]
+        )
         if lower == upper:
             problem += row == lower
         else:
@@ -53,7 +55,13 @@ class _ReportingHighs(pulp.HiGHS):  # type: ignore[misc]
     """Reads HiGHS itself, since PuLP 3 calls a run that time stopped optimal, and gives no bound."""
 
     def __init__(self, task: Task, report: Callable[[Finding], None]) -> None:
-        super().__init__(msg=False, gapRel=0, random_seed=task.seed % 2**31, threads=1, mip_heuristic_run_feasibility_jump=False)
+        super().__init__(
+            msg=False,
+            gapRel=0,
+            random_seed=task.seed % 2**31,
+            threads=1,
+            mip_heuristic_run_feasibility_jump=False,
+        )
         self._task, self._report = task, report
         self._bound: int | None = None
 

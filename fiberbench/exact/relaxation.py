@@ -34,9 +34,13 @@ class Relaxed(NamedTuple):
         program, duals = self.program, self.duals
         limit = np.where(duals > 0, program.row_lower, program.row_upper)
         duals = np.where(np.abs(limit) == UNBOUNDED, 0, duals)
-        charged = np.bincount(program.column, program.coefficient * duals[program.entry_row], len(program.cost))
+        charged = np.bincount(
+            program.column, program.coefficient * duals[program.entry_row], len(program.cost)
+        )
         reduced = program.cost - charged
-        return whole_bound(float(duals @ limit + reduced @ np.where(reduced > 0, program.lower, program.upper)))
+        return whole_bound(
+            float(duals @ limit + reduced @ np.where(reduced > 0, program.lower, program.upper))
+        )
 
 
 def relaxation_of(task: Task) -> Any:
@@ -51,7 +55,15 @@ def relaxation_of(task: Task) -> Any:
     highs.addCols(len(program.cost), program.cost, program.lower, program.upper, 0, [], [], [])
     lower = np.where(program.row_lower == -UNBOUNDED, -np.inf, program.row_lower)
     upper = np.where(program.row_upper == UNBOUNDED, np.inf, program.row_upper)
-    highs.addRows(len(lower), lower, upper, len(program.column), program.row_begins[:-1], program.column, program.coefficient)
+    highs.addRows(
+        len(lower),
+        lower,
+        upper,
+        len(program.column),
+        program.row_begins[:-1],
+        program.column,
+        program.coefficient,
+    )
     return highs
 
 

@@ -40,12 +40,16 @@ class StartGrouped:
         load = groups.add_shares(builder)
         cells, cell_group = np.arange(groups.cells), groups.cell_group
         most = np.minimum(self.may_open[groups.origin], spans.fibers_needed.max())[cell_group]
-        lengths = -(-spans.link_length // self.unit)  # only an unloaded link is rounded, and it needs no fiber
+        lengths = -(
+            -spans.link_length // self.unit
+        )  # only an unloaded link is rounded, and it needs no fiber
         costs = lengths * (self.slack is None)
         self.reaching = builder.variables("u", groups.cells, most, costs[groups.cell_link])
         inner = np.flatnonzero(np.diff(cell_group) == 0)
         rows = np.arange(len(inner))
-        builder.rows(len(inner), Terms(rows, self.reaching[inner]), Terms(rows, self.reaching[inner + 1], -1), lower=0)
+        builder.rows(
+            len(inner), Terms(rows, self.reaching[inner]), Terms(rows, self.reaching[inner + 1], -1), lower=0
+        )
 
         room = [Terms(cells, self.reaching, -self.capacity)]
         self.closed = self.opened = np.empty(0, dtype=np.int64)
@@ -79,7 +83,10 @@ class StartGrouped:
         copies = self.spans.demands.copies[groups.demand]
         few = np.flatnonzero(copies < self.capacity)
         rows = np.arange(len(few))
-        terms = [Terms(rows, groups.shares[few]), Terms(rows, self.reaching[groups.stop[few] - 1], -copies[few])]
+        terms = [
+            Terms(rows, groups.shares[few]),
+            Terms(rows, self.reaching[groups.stop[few] - 1], -copies[few]),
+        ]
         if self.spans.is_ring:
             terms.append(Terms(rows, self.opened[groups.group[few]], -1))
         builder.rows(len(few), *terms, upper=0)
@@ -88,7 +95,9 @@ class StartGrouped:
         """The fibers that contain a span number at least ⌈lightpaths that contain it / μ⌉."""
         spans, groups, links = self.spans, self.groups, self.spans.links
         # containing[s, t]: the lightpaths that contain the links s to t, with t up to a lap beyond s.
-        containing = np.zeros((2 * links, 3 * links + 1) if spans.is_ring else (links, links + 1), dtype=np.int64)
+        containing = np.zeros(
+            (2 * links, 3 * links + 1) if spans.is_ring else (links, links + 1), dtype=np.int64
+        )
         for lap in range(1 + spans.is_ring):
             np.add.at(containing, (spans.start + lap * links, spans.end + lap * links - 1), 1)
         containing = containing.cumsum(axis=0)[:, ::-1].cumsum(axis=1)[:, ::-1]
@@ -97,7 +106,9 @@ class StartGrouped:
         binds = np.triu((np.diff(needed, axis=0, prepend=0) > 0) & (np.diff(needed, axis=1, append=0) < 0))
         first, last = np.nonzero(binds[-links:])
         first += links * spans.is_ring
-        offset = (first[:, None] - groups.origin) % (links if spans.is_ring else 2 * links) + (last - first)[:, None]
+        offset = (first[:, None] - groups.origin) % (links if spans.is_ring else 2 * links) + (last - first)[
+            :, None
+        ]
         row, group = np.nonzero(offset < groups.depth)
         holding = Terms(row, self.reaching[groups.first_cell[group] + offset[row, group]])
         closed = Terms(np.arange(len(first))[:, None], self.closed)

@@ -45,7 +45,9 @@ class Textbook:
         link = (spans.start[path] + offset) % links
         load = Terms(link[:, None] + np.arange(tracks) * links, self.placed[path])
         per_track = self.capacity // self.tracks_per_fiber
-        room = Terms(np.arange(tracks * links), np.repeat(laid, self.tracks_per_fiber, axis=0).ravel(), -per_track)
+        room = Terms(
+            np.arange(tracks * links), np.repeat(laid, self.tracks_per_fiber, axis=0).ravel(), -per_track
+        )
         builder.rows(tracks * links, load, room, upper=0)
         return builder.build()
 

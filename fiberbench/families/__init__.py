@@ -50,7 +50,9 @@ def find_family(name: str) -> Family:
     return FAMILIES[name]
 
 
-def generate(family: str, *, links: int = 20, demands: int = 100, wavelengths: int = 4, seed: int = 0) -> Instance:
+def generate(
+    family: str, *, links: int = 20, demands: int = 100, wavelengths: int = 4, seed: int = 0
+) -> Instance:
     """An instance of about ``demands`` lightpaths, the same on every machine.
 
     >>> generate("gap", links=5, wavelengths=3).demands.tolist()

@@ -54,7 +54,9 @@ def hub(draws: Draws, size: Size) -> Draft:
 
 def long(draws: Draws, size: Size) -> Draft:
     """over half of the ring, so that closed fibers pay"""
-    return Draft(wrapped(_arcs(draws, size.links, size.lightpaths, size.links // 2 + 1, size.links), size.links))
+    return Draft(
+        wrapped(_arcs(draws, size.links, size.lightpaths, size.links // 2 + 1, size.links), size.links)
+    )
 
 
 def planted(draws: Draws, size: Size) -> Draft:

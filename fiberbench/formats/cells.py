@@ -50,7 +50,9 @@ def number_of(cell: Any, mark: str) -> Decimal:
     if not text:
         raise InputError("the cell is empty")
     if text.startswith("="):
-        raise InputError(f"the formula {shown(text)} has no saved value; save the file in a spreadsheet program")
+        raise InputError(
+            f"the formula {shown(text)} has no saved value; save the file in a spreadsheet program"
+        )
     if len(text) > 100 or not _PLAIN.fullmatch(text):
         raise InputError(f"{shown(text)} is not a number")
     return Decimal(text.replace(",", "."))
@@ -58,4 +60,8 @@ def number_of(cell: Any, mark: str) -> Decimal:
 
 def inert(text: str) -> str:
     """For CSV: an apostrophe in front keeps a spreadsheet from running text as a formula."""
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r")) else text
+    return (
+        f"'{text}"
+        if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r"))
+        else text
+    )

@@ -101,7 +101,9 @@ class _Reader:
         corridor = self.flags.corridor
         if (table := self._side_table(LINKS, self.flags.network, _LINK_SHEETS)) is None:
             if corridor is not None:
-                raise InputError("--corridor needs the links: use --network, or a workbook with a Links sheet")
+                raise InputError(
+                    "--corridor needs the links: use --network, or a workbook with a Links sheet"
+                )
             return None
         graph = graph_of(table)
         if corridor is None:
@@ -127,7 +129,9 @@ class _Reader:
                     raise InputError("it has its own nodes or lengths, so it does not go with --network")
                 for key in ("topology", "links"):
                     if fields.get(key, getattr(network, key)) != getattr(network, key):
-                        raise InputError(f"`{key}` is {fields[key]!r}, but {getattr(network, key)!r} by --network")
+                        raise InputError(
+                            f"`{key}` is {fields[key]!r}, but {getattr(network, key)!r} by --network"
+                        )
         return fields
 
     def _from_table(self, network: Network) -> dict[str, Any]:

@@ -117,7 +117,9 @@ def line_or_ring(graph: Graph) -> Network:
     if path[-1] != path[0]:
         path = walk(path[::-1])[::-1]
     if stranded := set(neighbors) - set(path):
-        raise InputError(f"the network is in pieces: no links lead from {names[0]!r} to {names[min(stranded)]!r}")
+        raise InputError(
+            f"the network is in pieces: no links lead from {names[0]!r} to {names[min(stranded)]!r}"
+        )
     return _along(graph, path, None)
 
 

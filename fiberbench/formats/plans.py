@@ -41,17 +41,24 @@ class SavedPlan(NamedTuple):
         """The verifier's rules, and then that the file tells the truth about its plan."""
         value = verify(instance, self.plan)
         demand = self.plan.assignments[:, 0]
-        if self.spans is not None and (differs := (self.spans != instance.demands[demand - 1, :2]).any(axis=1)).any():
+        if (
+            self.spans is not None
+            and (differs := (self.spans != instance.demands[demand - 1, :2]).any(axis=1)).any()
+        ):
             row = np.argmax(differs)
             detail = f"{instance.describe_demand(demand[row])} is listed as {self.spans[row].tolist()}"
             raise InvalidPlan("demand span", detail)
         stated, bound = self.claims.get("value"), self.claims.get("lower_bound")
         if stated is not None and (isinstance(stated, bool) or stated != value):
-            raise InvalidPlan("stated value", f"the file says {shown(stated)}, but the plan's value is {value}")
+            raise InvalidPlan(
+                "stated value", f"the file says {shown(stated)}, but the plan's value is {value}"
+            )
         if bound is not None and not (isinstance(bound, int | float) and bound <= value):
             raise InvalidPlan("stated bound", f"{shown(bound)} is no lower bound for a plan of value {value}")
         if self.claims.get("optimal") and bound != value:
-            raise InvalidPlan("stated optimality", f"the value is {value}, but the lower bound {shown(bound)}")
+            raise InvalidPlan(
+                "stated optimality", f"the value is {value}, but the lower bound {shown(bound)}"
+            )
         return value
 
 
@@ -59,7 +66,9 @@ def check_plan_output(path: Path, instance: Instance, inputs: Iterable[Path | No
     files.check_output(path, (".json", ".csv", ".xlsx"), inputs)
     given = 0 if instance.fibers is None else int(instance.fibers[:, 2].sum())
     if path.suffix.lower() == ".xlsx" and instance.lightpath_count + given > MAX_WORKBOOK_LIGHTPATHS:
-        raise InputError(f"{path}: a workbook holds {MAX_WORKBOOK_LIGHTPATHS:,} lightpaths; use .csv or .json")
+        raise InputError(
+            f"{path}: a workbook holds {MAX_WORKBOOK_LIGHTPATHS:,} lightpaths; use .csv or .json"
+        )
 
 
 def write_plan(instance: Instance, result: Result, path: FilePath) -> None:
@@ -75,7 +84,10 @@ def write_plan(instance: Instance, result: Result, path: FilePath) -> None:
     lightpaths = plan_tables.lightpath_columns(instance, plan)
     if path.suffix.lower() == ".csv":
         first, last = plan.fibers[plan.assignments[:, 1] - 1].T.tolist()
-        write_csv(path, lightpaths | {"fiber_first": first, "fiber_last": last, "problem": [plan.problem] * len(first)})
+        write_csv(
+            path,
+            lightpaths | {"fiber_first": first, "fiber_last": last, "problem": [plan.problem] * len(first)},
+        )
         return
     summary = {"instance": instance.name} | result.summary() | {"bound_reason": result.bound_reason}
     sheets = {
@@ -117,7 +129,9 @@ def _from_workbook(source: Source, fibers: Table) -> SavedPlan:
     number = fibers.whole_numbers("fiber")
     order = np.argsort(number, kind="stable")
     is_misnumbered = number != np.argsort(order) + 1
-    fibers.refuse(is_misnumbered, f"fiber {{}}: the fibers must be numbered 1 to {len(number)}, each once", number)
+    fibers.refuse(
+        is_misnumbered, f"fiber {{}}: the fibers must be numbered 1 to {len(number)}, each once", number
+    )
     tables = _columns(fibers, "first", "last")[order], _columns(lightpaths, *lightpaths.form)
     with placed(source.path):
         plan = Plan(*tables, claims.get("problem", "minimize"), claims.get("wavelengths"))
@@ -142,4 +156,6 @@ def _from_flat_table(table: Table, instance: Instance | None) -> SavedPlan:
         listed, fibers = fibers, instance.given_fibers
         is_given = (numbers >= 1) & (numbers <= len(fibers))
         fibers[numbers[is_given] - 1] = listed[is_given]
-    return SavedPlan(Plan(fibers, assignments, "pack" if is_packing else "minimize"), {}, _listed_spans(table))
+    return SavedPlan(
+        Plan(fibers, assignments, "pack" if is_packing else "minimize"), {}, _listed_spans(table)
+    )

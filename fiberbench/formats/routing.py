@@ -33,7 +33,9 @@ def route_pairs(table: Table, network: Network, route: Route) -> Routed:
         return _through_mesh(table, network, network.mesh, source, destination)
     rows = np.arange(len(table))
     if network.topology == "line":
-        return Routed(np.minimum(source, destination) + 1, np.maximum(source, destination), rows, "node names")
+        return Routed(
+            np.minimum(source, destination) + 1, np.maximum(source, destination), rows, "node names"
+        )
     how = "node names, routed in node order"
     if route == "shortest":
         goes_back, ties = _is_shorter_backward(network, nodes, source, destination)
@@ -50,7 +52,9 @@ def _is_shorter_backward(network: Network, nodes: Nodes, source: Ints, destinati
     excess = 2 * ((position[destination] - position[source]) % lengths.sum()) - lengths.sum()
     rank = np.argsort(np.argsort([name_key(name) for name in nodes.names]))
     leaves_backward = np.roll(rank, 1) < np.roll(rank, -1)
-    on_a_tie = np.where(rank[source] < rank[destination], leaves_backward[source], ~leaves_backward[destination])
+    on_a_tie = np.where(
+        rank[source] < rank[destination], leaves_backward[source], ~leaves_backward[destination]
+    )
     return np.where(excess == 0, on_a_tie, excess > 0), int(np.sum(excess == 0))
 
 
@@ -61,7 +65,9 @@ def _through_mesh(table: Table, corridor: Network, mesh: Graph, source: Ints, de
     keys = [name_key(name) for name in mesh.nodes.names]
     graph = networkx.Graph()
     graph.add_weighted_edges_from(
-        sorted((keys[one], keys[other], round(length * 1000)) for (one, other), length in mesh.distance.items())
+        sorted(
+            (keys[one], keys[other], round(length * 1000)) for (one, other), length in mesh.distance.items()
+        )
     )
     stops = [name_key(name) for name in corridor.nodes]
     stops += stops[: corridor.topology == "ring"]
@@ -81,7 +87,9 @@ def _through_mesh(table: Table, corridor: Network, mesh: Graph, source: Ints, de
         one, other = sorted(keys[node] for node in pair)
         if (one, other) not in found:
             if other not in paths_from(one):
-                raise table.error(row, "no path joins " + " and ".join(repr(mesh.nodes.names[n]) for n in pair))
+                raise table.error(
+                    row, "no path joins " + " and ".join(repr(mesh.nodes.names[n]) for n in pair)
+                )
             found[one, other] = list(stretches(paths_from(one)[other]))
         spans += [(*span, row) for span in found[one, other]]
     first, last, rows = np.array(spans, dtype=np.int64).reshape(-1, 3).T

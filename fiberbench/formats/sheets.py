@@ -89,7 +89,9 @@ def _damage_reported() -> Iterator[None]:
         raise
     except Exception as error:
         cause = f"{type(error).__name__}: {str(error)[:100]}"
-        raise InputError(f"not a readable xlsx or xls workbook; is it damaged or encrypted? ({cause})") from None
+        raise InputError(
+            f"not a readable xlsx or xls workbook; is it damaged or encrypted? ({cause})"
+        ) from None
 
 
 def _open_xlsx(data: bytes) -> Workbook:

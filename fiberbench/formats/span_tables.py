@@ -63,7 +63,12 @@ def _route(table: Table, network: Network, route: Route) -> Routed:
     else:
         table.refuse((first < 1) | (last < 1), "[{}, {}]: links are numbered from 1", first, last)
         if network.topology == "line":
-            table.refuse(first > last, "[{}, {}]: the first link is after the last, which only a ring allows", first, last)
+            table.refuse(
+                first > last,
+                "[{}, {}] runs backward, which only a ring allows",
+                first,
+                last,
+            )
         how = "link numbers"
     most = network.links or limits.MAX_LINKS
     beyond = f"links 1 to {most:,}" if network.links else f"the limit of {most:,} links"
@@ -97,5 +102,7 @@ def busy_time_table(text: str, place: str) -> tuple[Table, int] | None:
     table.saved_as = "busy time format"
     table.refuse(np.array([len(row) != 4 for row in rows[1:] if row]), "expected index, start, end and size")
     if len(table) != int(header[1]):
-        raise InputError(f"{place}: the first line announces {int(header[1]):,} jobs, but {len(table):,} follow")
+        raise InputError(
+            f"{place}: the first line announces {int(header[1]):,} jobs, but {len(table):,} follow"
+        )
     return table, int(header[2])

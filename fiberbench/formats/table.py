@@ -43,7 +43,9 @@ class Schema(NamedTuple):
         return bool(self.forms_in(row))
 
     def header_row(self, sheet: Sheet) -> int | None:
-        return next((row for row, cells in enumerate(sheet.rows[:HEADER_WITHIN_ROWS]) if self.is_header(cells)), None)
+        return next(
+            (row for row, cells in enumerate(sheet.rows[:HEADER_WITHIN_ROWS]) if self.is_header(cells)), None
+        )
 
     @property
     def wanted(self) -> str:
@@ -102,7 +104,9 @@ class Table:
         first, *others = self._places[meaning]
         cells = list(map(itemgetter(first), self._rows))
         for other in others[:1]:
-            cells = [cell if text_of(cell) else row[other] for cell, row in zip(cells, self._rows, strict=True)]
+            cells = [
+                cell if text_of(cell) else row[other] for cell, row in zip(cells, self._rows, strict=True)
+            ]
         return cells
 
     def texts(self, meaning: str) -> list[str]:
@@ -155,7 +159,9 @@ class Table:
     def _drop_empty_rows(self) -> None:
         places = [index for indices in self._places.values() for index in indices]
         leading = self.cells(self.form[0])
-        suspects = [row for row, cell in enumerate(leading) if not cell or (type(cell) is str and cell.isspace())]
+        suspects = [
+            row for row, cell in enumerate(leading) if not cell or (type(cell) is str and cell.isspace())
+        ]
         if empty := [row for row in suspects if not any(text_of(self._rows[row][index]) for index in places)]:
             kept = np.delete(np.arange(len(self)), empty)
             self._rows, self.row_numbers = [self._rows[row] for row in kept.tolist()], self.row_numbers[kept]

@@ -17,7 +17,10 @@ def write_csv(path: Path, columns: Columns) -> None:
     unsafe = {text: inert(text) for text in texts if inert(text) != text}
     safe = [[unsafe.get(cell, cell) for cell in column] if unsafe else column for column in columns.values()]
     encoding = "utf-8" if all(text.isascii() for text in texts) else "utf-8-sig"
-    with replacing(path) as temporary, temporary.open("w", encoding=encoding, errors="replace", newline="") as file:
+    with (
+        replacing(path) as temporary,
+        temporary.open("w", encoding=encoding, errors="replace", newline="") as file,
+    ):
         writer = csv.writer(file)
         writer.writerow(columns)
         writer.writerows(zip(*safe, strict=True))

@@ -13,7 +13,9 @@ from fiberbench.runtime.jit import kernel, step
 _SPENT = -1
 
 
-def longest_tracks(start: Ints, end: Ints, length: Ints, most: int, checkpoint: Callable[[], None] = lambda: None) -> Ints:
+def longest_tracks(
+    start: Ints, end: Ints, length: Ints, most: int, checkpoint: Callable[[], None] = lambda: None
+) -> Ints:
     """Remove the longest track, up to ``most`` times. Return each span's track, or -1. ``start`` is rising.
 
     ``checkpoint`` is called now and then, and may raise to give up.
@@ -30,7 +32,9 @@ def longest_tracks(start: Ints, end: Ints, length: Ints, most: int, checkpoint: 
             chosen = (first[by_length][demand] + copy)[: most - tracks]
             track_of[chosen] = tracks + np.arange(len(chosen))
             break
-        tracks = _remove_tracks(length[first], successor.astype(np.uint32), first, copies, track_of, tracks, most)
+        tracks = _remove_tracks(
+            length[first], successor.astype(np.uint32), first, copies, track_of, tracks, most
+        )
         is_left = copies > 0
         successor = np.concatenate(([0], np.cumsum(is_left)))[successor[is_left]]
         first, copies = first[is_left], copies[is_left]
@@ -39,7 +43,13 @@ def longest_tracks(start: Ints, end: Ints, length: Ints, most: int, checkpoint: 
 
 @kernel
 def _remove_tracks(
-    length: Ints, successor: NDArray[np.uint32], first_copy: Ints, copies: Ints, track_of: Ints, track: int, most: int
+    length: Ints,
+    successor: NDArray[np.uint32],
+    first_copy: Ints,
+    copies: Ints,
+    track_of: Ints,
+    track: int,
+    most: int,
 ) -> int:
     """Weighted interval scheduling, again and again, until enough demands are spent to be worth dropping."""
     count = len(length)
@@ -58,7 +68,7 @@ def _remove_tracks(
             track_of[first_copy[demand] + copies[demand]] = track
             if not copies[demand]:
                 length[demand], stale, spent = _SPENT, demand + 1, spent + 1
-            demand = np.int64(successor[demand])
+            demand = np.int64(successor[demand])  # type: ignore[assignment]
         track += 1
     return track
 

@@ -86,7 +86,7 @@ def _is_integer_array(rows: Any, widths: set[int]) -> bool:
         return False
     if rows.dtype.kind in "fu":
         return bool(np.all((np.abs(rows) <= _LARGEST) & (rows == np.floor(rows))))
-    return rows.dtype.kind == "i"
+    return bool(rows.dtype.kind == "i")
 
 
 def _fill_from_plain_lists(table: Ints, rows: Any, widths: set[int]) -> bool:
@@ -134,4 +134,9 @@ def names(values: Any, what: str) -> tuple[str, ...]:
     for number, value in enumerate(values, start=1):
         if not isinstance(value, str) and not _is_whole(value):
             raise InputError(f"{what} {number} must be text, not {shown(value)}")
-    return tuple(map(str, values))
+    texts = tuple(map(str, values))
+    try:
+        "".join(texts).encode()
+    except UnicodeError:
+        raise InputError(f"{what}s must be valid Unicode text") from None
+    return texts

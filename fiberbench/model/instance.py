@@ -66,7 +66,7 @@ class Instance:
             nodes=None if nodes is None else checks.names(nodes, "node"),
             fibers=None if fibers is None else checks.integer_table(fibers, "fiber", columns, counted=True),
             ids=None if ids is None else checks.names(ids, "id"),
-            name=name,
+            name=name.encode(errors="replace").decode(),
         )
         vars(self)["links"] = self._count_links(links)
         self._check_spans(self.demands, "demand", "lightpaths", limits.MAX_LIGHTPATHS)
@@ -172,7 +172,9 @@ class Instance:
         if self.lengths is not None:
             claims.append((f"{len(self.lengths)} lengths", len(self.lengths)))
         if self.nodes is not None:
-            claims.append((f"{len(self.nodes)} nodes on a {self.topology}", len(self.nodes) - (not self.is_ring)))
+            claims.append(
+                (f"{len(self.nodes)} nodes on a {self.topology}", len(self.nodes) - (not self.is_ring))
+            )
         if not claims:
             if self.is_ring:
                 raise InputError("a ring needs `links`, its number of links")
@@ -192,7 +194,10 @@ class Instance:
         rules = [
             ((first < 1) | (last < 1), "links are numbered from 1"),
             ((first > self.links) | (last > self.links), f"the span is outside links {bounds}"),
-            ((first > last) & (not self.is_ring), "the first link is after the last, which only a ring allows"),
+            (
+                (first > last) & (not self.is_ring),
+                "the first link is after the last, which only a ring allows",
+            ),
             (count < 1, "the count must be at least 1"),
             (count > most, f"the count is over the limit of {most:,} {copies}"),
         ]

@@ -42,7 +42,8 @@ def anneal(race: LengthRace, deadline: Deadline, seed: int, moves: int | None = 
         best = tracks.paths[:, TRACK].copy()
         _sweep(tracks, costs, stretch, this.sweeps, _temperature(this, width, load), random, best)
         layout, shortest = (
-            trim(spans, Channels(*np.divmod(track.astype(np.int64), width))) for track in (tracks.paths[:, TRACK], best)
+            trim(spans, Channels(*np.divmod(track.astype(np.int64), width)))
+            for track in (tracks.paths[:, TRACK], best)
         )
         race.offer(min(shortest, layout, key=lambda each: each.length))
 
@@ -67,7 +68,10 @@ def _sweep(
             partner = pick_partner(tracks, path, bits)
             rows = find_stretch(tracks, path, partner, stretch)
             if rows:
-                own, other = int(np.uint32(tracks.paths[path, TRACK]) // width), int(np.uint32(partner) // width)
+                own, other = (
+                    int(np.uint32(tracks.paths[path, TRACK]) // width),
+                    int(np.uint32(partner) // width),
+                )
                 if own == other:
                     exchange(tracks, partner, stretch)
                 elif accepts(price(costs, stretch, rows, own, other), temperature, bits):

@@ -11,7 +11,7 @@ _EXPONENTIAL = np.rint(-64 * np.log((np.arange(1024) + 0.5) / 1024)).astype(np.i
 
 
 def seeded(seed: int) -> Random:
-    return np.random.SeedSequence(seed).generate_state(1, np.uint64)
+    return np.random.SeedSequence(seed).generate_state(1, np.uint64).astype(np.uint64)
 
 
 @step

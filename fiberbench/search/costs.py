@@ -68,7 +68,9 @@ def price(costs: Costs, stretch: Stretch, rows: int, own: int, other: int) -> in
         for place in range(before[stretch.alone[row, 0]], before[stretch.alone[row, 1]]):
             # Unsigned indices spare Numba's test for negative ones.
             cell = np.uint64(place if place < len(weight) else place - len(weight))
-            change += weight[cell] * (rise[np.uint32(load[taker, cell])] - rise[np.uint32(load[giver, cell] - 1)])
+            change += weight[cell] * (
+                rise[np.uint32(load[taker, cell])] - rise[np.uint32(load[giver, cell] - 1)]
+            )
     return change
 
 

@@ -17,7 +17,9 @@ def lanes_of(spans: Spans, layout: Layout, random: Random) -> Ints:
     wraps = layout.end > spans.links
     leaves_at = np.where(wraps, layout.end - spans.links, layout.end)
     by_start = stable_order(layout.start)
-    return _assign(layout.start, layout.end, by_start, leaves_at, stable_order(leaves_at), spans.links, random)
+    return _assign(
+        layout.start, layout.end, by_start, leaves_at, stable_order(leaves_at), spans.links, random
+    )
 
 
 @kernel

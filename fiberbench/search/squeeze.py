@@ -35,7 +35,9 @@ def squeeze(race: PackingRace, deadline: Deadline, seed: int) -> None:
     spans = packing.spans
     if not deadline.remaining or len(packing.fiber_start) * race.value > _MOST_TRACKS:
         return
-    position = np.rint(spans.position / spans.length.mean() * MEAN_LENGTH).astype(np.int64) + np.arange(spans.links + 1)
+    position = np.rint(spans.position / spans.length.mean() * MEAN_LENGTH).astype(np.int64) + np.arange(
+        spans.links + 1
+    )
     stretch, boldness = empty_stretch(spans), 2
     while deadline.remaining:
         target = race.value
@@ -61,19 +63,29 @@ def _narrowed(packing: Packing, channels: Channels, target: int, position: Ints)
     dropped, place = ranks(channels.wavelength[over] * len(packing.fiber_start) + channels.group[over])
     track[over] = kept + place
     room = np.zeros((kept + len(dropped), 2), dtype=np.int64)
-    room[:kept] = np.repeat(position[np.column_stack((packing.fiber_start, packing.fiber_end))], target, axis=0)
+    room[:kept] = np.repeat(
+        position[np.column_stack((packing.fiber_start, packing.fiber_end))], target, axis=0
+    )
     return tracks_of(packing.spans, track, len(room)), room
 
 
 @kernel
 def _sweep(
-    tracks: Tracks, room: Ints, position: Ints, stretch: Stretch, sweeps: int, temperature: int, random: Random
+    tracks: Tracks,
+    room: Ints,
+    position: Ints,
+    stretch: Stretch,
+    sweeps: int,
+    temperature: int,
+    random: Random,
 ) -> bool:
     """Return whether every lightpath has come to lie inside its track's room."""
     paths = tracks.paths
     outside = 0
     for path in range(len(paths)):
-        outside += _overhang(room, paths[path, TRACK], position[paths[path, START]], position[paths[path, END]])
+        outside += _overhang(
+            room, paths[path, TRACK], position[paths[path, START]], position[paths[path, END]]
+        )
     for _ in range(sweeps):
         for path in range(len(paths)):
             bits = random_bits(random)
@@ -82,7 +94,9 @@ def _sweep(
             change = 0
             for row in range(rows):
                 left, right = position[stretch.alone[row, 0]], position[stretch.alone[row, 1]]
-                worse = _overhang(room, partner, left, right) - _overhang(room, paths[path, TRACK], left, right)
+                worse = _overhang(room, partner, left, right) - _overhang(
+                    room, paths[path, TRACK], left, right
+                )
                 change += -worse if stretch.alone[row, 2] else worse
             if rows and accepts(change, temperature, bits):
                 exchange(tracks, partner, stretch)

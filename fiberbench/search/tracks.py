@@ -67,7 +67,10 @@ def empty_stretch(spans: Spans) -> Stretch:
 
 @step
 def pick_partner(tracks: Tracks, path: int, bits: int) -> int:
-    """A track likely to be free where ``path`` starts: one that starts or ends nearby, or any. Uses the low 39 bits."""
+    """A track likely to be free where ``path`` starts: one that starts or ends nearby, or any.
+
+    It uses the low 39 of the random bits.
+    """
     kind, scale, draw = bits & 7, bits >> 3 & 255, bits >> 11 & 0xFFFFFFF
     count = len(tracks.paths)
     if kind < 2:
@@ -75,14 +78,14 @@ def pick_partner(tracks: Tracks, path: int, bits: int) -> int:
     distance = 1 + (draw & (2 << (scale * tracks.reach_bits >> 8)) - 1)
     if kind < 5:
         near = path + distance
-        return tracks.paths[near if near < count else near % count, TRACK]
+        return int(tracks.paths[near if near < count else near % count, TRACK])
     near = tracks.paths[path, ENDED_BEFORE] - distance
-    return tracks.paths[tracks.by_end[near if near >= 0 else near % count], TRACK]
+    return int(tracks.paths[tracks.by_end[near if near >= 0 else near % count], TRACK])
 
 
 @step
 def find_stretch(tracks: Tracks, path: int, partner: int, stretch: Stretch) -> int:
-    """Fill in the stretch that begins with ``path``. Return its number of ``alone`` rows; 0 if there is none."""
+    """Fill in the stretch that begins with ``path``, and return its number of ``alone`` rows, or 0."""
     paths, lap = tracks.paths, tracks.links
     begin, reach = paths[path, START], paths[path, END]
     waiting = tracks.upcoming[partner]

@@ -15,7 +15,7 @@ from fiberbench.intervals.packing import packed_plan, packing_of
 from fiberbench.intervals.spans import spans_of
 from fiberbench.model import Instance, Number, Plan, Problem, Result, limits
 from fiberbench.model.checks import whole_number
-from fiberbench.race import Deadline, LengthRace, PackingRace
+from fiberbench.race import Deadline, PackingRace
 from fiberbench.runtime.clock import work_clock
 from fiberbench.solving import catalog, custom
 from fiberbench.solving.options import Options, checked_options
@@ -97,7 +97,9 @@ def _run(
     progress: Progress | None,
 ) -> Result:
     if not isinstance(instance, Instance):
-        raise InputError(f"expected an Instance, as `read` or `Instance.line` make, not a {type(instance).__name__}")
+        raise InputError(
+            f"expected an Instance, as `read` or `Instance.line` make, not a {type(instance).__name__}"
+        )
     deadline = Deadline(options.time_limit)
     if not isinstance(algorithm, str) or custom.is_reference(algorithm):
         name, function = custom.resolve(algorithm)
@@ -115,15 +117,21 @@ def _run(
         plan, seconds = _timed(lambda: function(instance, **keywords))
         return _judge(instance, row.name, plan, solver_free_bound(instance, problem), seconds)
 
-    def report(race: LengthRace | PackingRace) -> None:
+    def report() -> None:
         if progress is not None:
-            progress(shown_value(instance, problem, race.value), shown_value(instance, problem, race.bound.value))
+            progress(
+                shown_value(instance, problem, race.value), shown_value(instance, problem, race.bound.value)
+            )
 
     began = work_clock()
     with _cancel_on_interrupt(deadline):
-        race = open_packing_race(instance, deadline, enough) if problem == "pack" else open_length_race(instance, deadline)
+        race = (
+            open_packing_race(instance, deadline, enough)
+            if problem == "pack"
+            else open_length_race(instance, deadline)
+        )
         race.on_change = report
-        report(race)
+        report()
         function(race, options)
         if isinstance(race, PackingRace):
             plan = packed_plan(instance, race.packing, race.best)
@@ -142,7 +150,9 @@ def _judge(
 ) -> Result:
     units = verified_units(instance, plan)
     if units < bound.value:
-        raise AssertionError(f"a valid plan of {units} is below the bound of {bound.value} from {bound.reason}")
+        raise AssertionError(
+            f"a valid plan of {units} is below the bound of {bound.value} from {bound.reason}"
+        )
     value, lower_bound = (shown_value(instance, plan.problem, each) for each in (units, bound.value))
     return Result(name, plan, value, lower_bound, units == bound.value, seconds, bound.reason, interrupted)
 

@@ -65,7 +65,10 @@ def pack(race: PackingRace, options: Options) -> None:
 
 
 def _search_and_prove(
-    race: Race[Any], options: Options, search: Callable[[Deadline, int], None], prove: Callable[[Deadline], None]
+    race: Race[Any],
+    options: Options,
+    search: Callable[[Deadline, int], None],
+    prove: Callable[[Deadline], None],
 ) -> None:
     def prover() -> None:
         # Most instances meet their bound sooner than a solver loads.

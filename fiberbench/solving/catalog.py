@@ -5,10 +5,8 @@ from dataclasses import dataclass
 from pkgutil import resolve_name
 from typing import Any, Literal
 
-from fiberbench.bounds import load_bound
 from fiberbench.errors import InputError, unknown_name
 from fiberbench.intervals.packing import any_cross
-from fiberbench.intervals.spans import spans_of
 from fiberbench.model import Instance, Number, Problem
 
 Kind = Literal["approximation", "search", "exact"]
@@ -28,10 +26,10 @@ class Guarantee:
         extra = {0: "", 1: " + W"}.get(self.networks, f" + {self.networks}W")
         return f"{self.factor}·{self.base}{extra}"
 
-    def limit(self, instance: Instance, best_known: Number) -> Number:
+    def limit(self, load_bound: Number, best_known: Number, network: Number) -> Number:
         """A value above this breaks the guarantee, even when ``best_known`` is above the optimum."""
-        base = load_bound(spans_of(instance)) if self.base == "LB" else round(best_known * instance.scale)
-        return instance.to_length(self.factor * base + self.networks * instance.total_units)
+        base = load_bound if self.base == "LB" else best_known
+        return round(self.factor * base + self.networks * network, 3)
 
 
 @dataclass(frozen=True)
@@ -53,12 +51,14 @@ class Algorithm:
     """Stated or observed, but unproven: an instance that breaks one is news, not a failure."""
     options: tuple[str, ...] = ()
     """Which of epsilon, iterations and solver it heeds."""
+    asymptotic: str = ""
+    """A guarantee with no stated constant, which can be shown but not checked."""
 
-    def guarantee(self, instance: Instance) -> Guarantee | None:
-        return dict(self.guarantees).get(shape_of(instance, self.problem))
+    def guarantee(self, shape: Shape) -> Guarantee | None:
+        return dict(self.guarantees).get(shape)
 
-    def claim(self, instance: Instance) -> Guarantee | None:
-        return dict(self.claims).get(shape_of(instance, self.problem))
+    def claim(self, shape: Shape) -> Guarantee | None:
+        return dict(self.claims).get(shape)
 
     def load(self) -> Callable[..., Any]:
         function: Callable[..., Any] = resolve_name(f"fiberbench.{self.function}")
@@ -73,7 +73,8 @@ ALGORITHMS = (
     Algorithm("simple", "minimize", "approximation", "approx:simple",
               "Kumar and Rudra's two phases", _SIMPLE, claims=(("ring", Guarantee(2, "OPT", 1)),)),
     Algorithm("boxing", "minimize", "approximation", "approx:boxing",
-              "the approximation scheme, for very high loads", options=("epsilon",)),
+              "the approximation scheme, for very high loads", options=("epsilon",),
+              asymptotic="(1+4ε)·LB + O(W)"),
     Algorithm("first-fit", "minimize", "approximation", "approx:first_fit",
               "longest first, into the first fiber with room", (("line", Guarantee(4, "OPT")),)),
     Algorithm("greedy-tracking", "minimize", "approximation", "approx:greedy_tracking",

@@ -1,6 +1,7 @@
 """A user's own algorithm: find it, call it, and make a plan of its answer."""
 
 import importlib
+import os
 import sys
 import traceback
 import types
@@ -51,10 +52,14 @@ def resolve(algorithm: str | Heuristic) -> tuple[str, Heuristic]:
 
 def call(name: str, function: Heuristic, instance: Instance) -> Any:
     try:
-        answer = function(instance)
-        return list(answer) if isinstance(answer, types.GeneratorType) else answer
+        return finished(function(instance))
     except (Exception, SystemExit) as error:
         raise AlgorithmFailed(f"{name} raised {_describe(error)}") from error
+
+
+def finished(answer: Any) -> Any:
+    """A generator has yet to do its work."""
+    return list(answer) if isinstance(answer, types.GeneratorType) else answer
 
 
 def plan_from(instance: Instance, problem: Problem, answer: Any) -> Plan:
@@ -73,24 +78,27 @@ def _run_file(path: Path) -> types.ModuleType:
     module = types.ModuleType(f"_fiberbench_user_{path.stem}")
     module.__file__ = str(path.resolve())
     sys.modules[module.__name__] = module
-    _add_to_path(path.resolve().parent)
+    add_to_path(path.resolve().parent)
     exec(compile(path.read_bytes(), module.__file__, "exec"), vars(module))
     return module
 
 
 def _import(name: str) -> types.ModuleType:
-    _add_to_path(Path.cwd())
+    add_to_path(Path.cwd())
     return importlib.import_module(name)
 
 
-def _add_to_path(folder: Path) -> None:
+def add_to_path(folder: Path) -> None:
     if str(folder) not in sys.path:
         sys.path.append(str(folder))
 
 
 def _describe(error: BaseException) -> str:
-    """The exception, and the outermost place in the user's own file where it was raised."""
-    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename != __file__]
+    """The exception, and the last place in the user's own file where it was raised."""
+    ours = str(Path(__file__).parent.parent) + os.sep
+    frames = [
+        frame for frame in traceback.extract_tb(error.__traceback__) if not frame.filename.startswith(ours)
+    ]
     frames = [frame for frame in frames if "importlib" not in frame.filename]
     own = [frame for frame in frames if frame.filename == frames[0].filename]
     where = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""

@@ -36,7 +36,8 @@ def plan_from_labels(instance: Instance, problem: Problem, answer: Any) -> Plan:
     wavelength = _color_ring(spans, group, labels) if spans.is_ring else colored(spans, group).wavelength
     if len(over := np.flatnonzero(wavelength >= spans.wavelengths)):
         link = spans.node[spans.start[over[0]]] % instance.links + 1
-        detail = f"fiber {shown(labels[group[over[0]]])} has more than {spans.wavelengths} lightpaths on link {link}"
+        label = shown(labels[group[over[0]]])
+        detail = f"fiber {label} has more than {spans.wavelengths} lightpaths on link {link}"
         raise InvalidPlan("overload", detail)
     return plan_of(instance, spans, trim(spans, Channels(group, wavelength)))
 
@@ -57,7 +58,7 @@ def _number_labels(answer: Any, lightpaths: int) -> tuple[list[Any], Ints]:
 
 
 def _color_ring(spans: Spans, group: Ints, labels: list[Any]) -> Ints:
-    """An overloaded fiber is given a wavelength too high on a lightpath that starts where it is overloaded."""
+    """Where a fiber is overloaded, a lightpath that starts there gets a wavelength too high."""
     wavelength = np.zeros_like(group)
     by_group = np.split(stable_order(group), np.cumsum(np.bincount(group))[:-1])
     for label, members in zip(labels, by_group, strict=True):
@@ -87,6 +88,10 @@ def _color_closed_fiber(fiber: Spans, label: Any) -> Ints:
         if finding.values is not None:
             return model.decode(finding.values).wavelength
         if finding.bound == INFEASIBLE:
-            detail = f"the arcs on fiber {shown(label)} cannot be colored with {fiber.wavelengths} wavelengths"
+            detail = (
+                f"the arcs on fiber {shown(label)} cannot be colored with {fiber.wavelengths} wavelengths"
+            )
             raise InvalidPlan("coloring", f"{detail}, though no link is overloaded")
-    raise InputError(f"fiber {shown(label)} was not colored in {_COLORING_SECONDS} s; return a Plan with wavelengths")
+    raise InputError(
+        f"fiber {shown(label)} was not colored in {_COLORING_SECONDS} s; return a Plan with wavelengths"
+    )

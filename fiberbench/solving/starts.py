@@ -49,7 +49,9 @@ def open_packing_race(instance: Instance, deadline: Deadline, enough: int | None
     channels, rounds = cover_packing(packing, bound.value)
     race = PackingRace(packing, channels, bound, deadline, enough)
     if not packing.is_crossing:
-        race.prove(Bound(rounds, f"no fibers cross, and `cover` leaves lightpaths over after {rounds - 1} rounds"))
+        race.prove(
+            Bound(rounds, f"no fibers cross, and `cover` leaves lightpaths over after {rounds - 1} rounds")
+        )
     race.pace = work_clock() - began
     deadline.bring_forward(race.pace / 2)
     return race

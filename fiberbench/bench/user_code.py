@@ -1,0 +1,81 @@
+"""The source that an algorithm consists of: to notice an edit, and to send it to another machine."""
+
+import ast
+import importlib.util
+import sysconfig
+from pathlib import Path
+from typing import NamedTuple
+
+from fiberbench.bench.versions import digest_of_sources
+from fiberbench.errors import InputError
+from fiberbench.solving import custom
+
+
+class UserCode(NamedTuple):
+    place: str
+    """A file's name within ``folder``, or a module."""
+    function: str
+    folder: Path
+    sources: dict[str, bytes]
+    """The file or package, and what it imports from the same folder."""
+
+    @property
+    def reference(self) -> str:
+        return f"{self.folder / self.place if self.place.endswith('.py') else self.place}:{self.function}"
+
+    @property
+    def digest(self) -> str:
+        return digest_of_sources({**self.sources, "": f"{self.place}:{self.function}".encode()})
+
+    def unpacked_in(self, folder: Path) -> "UserCode":
+        for name, source in self.sources.items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).write_bytes(source)
+        return self._replace(folder=folder)
+
+
+def user_code(reference: str) -> UserCode:
+    place, function = custom.split_reference(reference)
+    if place.endswith(".py"):
+        if not (start := Path(place).resolve()).is_file():
+            raise InputError(f"{place}: no such file")
+        place = start.name
+    else:
+        start = _top_of_module(place)
+    folder, pending, sources = start.parent, _files_of(start), {}
+    is_installed = folder.is_relative_to(sysconfig.get_path("purelib"))
+    while pending:
+        file = pending.pop()
+        if (name := file.relative_to(folder).as_posix()) not in sources:
+            try:
+                sources[name] = file.read_bytes()
+            except OSError as error:
+                raise InputError(f"{file}: cannot be read: {error.strerror}") from None
+            for module in () if is_installed else _imported_by(sources[name]) - {"fiberbench"}:
+                pending += _files_of(folder / module) + _files_of(folder / f"{module}.py")
+    return UserCode(place, function, folder, sources)
+
+
+def _files_of(path: Path) -> list[Path]:
+    return list(path.rglob("*.py")) if path.is_dir() else [path] if path.is_file() and path.suffix else []
+
+
+def _top_of_module(module: str) -> Path:
+    custom.add_to_path(Path.cwd())
+    top = module.partition(".")[0]
+    spec = importlib.util.find_spec(top) if top.isidentifier() else None
+    if spec is None or not (spec.has_location or spec.submodule_search_locations):
+        raise InputError(f"{module}: no such module, here or among the installed ones")
+    return Path(next(iter(spec.submodule_search_locations or [str(spec.origin)]))).resolve()
+
+
+def _imported_by(source: bytes) -> set[str]:
+    try:
+        nodes = list(ast.walk(ast.parse(source)))
+    except (SyntaxError, ValueError):
+        return set()  # loading it gives the message
+    names = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
+    names += [
+        node.module for node in nodes if isinstance(node, ast.ImportFrom) and node.module and not node.level
+    ]
+    return {name.partition(".")[0] for name in names}

@@ -1,0 +1,72 @@
+"""Arguments that several commands share."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+File = Annotated[Path, Argument(help="The instance: JSON, CSV, TSV, xlsx, xls or the busy time format.")]
+Wavelengths = Annotated[
+    int | None, Option("-w", "--wavelengths", metavar="N", help="Wavelengths on a fiber.")
+]
+Algorithm = Annotated[
+    str, Option("-a", "--algorithm", metavar="NAME", help="See `fiberbench list`; or FILE.py:FUNCTION.")
+]
+Seed = Annotated[int, Option(metavar="N", help="The random seed.")]
+TimeLimit = Annotated[float | None, Option(metavar="S", help="In seconds.  [default: 10]")]
+Solver = Annotated[str | None, Option(metavar="NAME", help="For milp: a solver of PuLP other than HiGHS.")]
+Threads = Annotated[int | None, Option(metavar="N", help="How many cores to use.  [default: all]")]
+Epsilon = Annotated[
+    float | None, Option(metavar="E", help="For boxing: ε, in (0, 1].  [default: the best of a few]")
+]
+Iterations = Annotated[
+    int | None, Option(metavar="N", help="For search: thousands of moves, for a repeatable plan.")
+]
+PlanOutput = Annotated[
+    Path | None, Option("-o", "--output", metavar="PLAN", help="Write the plan: .json, .csv or .xlsx.")
+]
+AsJson = Annotated[bool, Option("--json", help="Print the plan file, and nothing else.")]
+
+Reading = dict[str, Any]
+
+_READING: dict[str, tuple[Any, Any]] = {
+    "network": (
+        Annotated[Path | None, Option(metavar="FILE", help="A table of links: Node A, Node Z, Distance.")],
+        None,
+    ),
+    "fibers": (Annotated[Path | None, Option(metavar="FILE", help="A table of given fibers.")], None),
+    "corridor": (
+        Annotated[str | None, Option(metavar="A,B,C", help="Plan this line or ring within a mesh.")],
+        None,
+    ),
+    "route": (
+        Annotated[str, Option(metavar="shortest|clockwise", help="Which way round a ring.")],
+        "shortest",
+    ),
+    "unit_size": (Annotated[bool, Option("--unit-size", help="Treat every size as one wavelength.")], False),
+    "encoding": (
+        Annotated[str | None, Option(metavar="NAME", help="The code page of text that is not Unicode.")],
+        None,
+    ),
+}
+
+
+def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the flags for reading an instance, which reach it together as ``reading``."""
+
+    @functools.wraps(command)
+    def expanded(**arguments: Any) -> None:
+        reading = {name: arguments.pop(name) for name in _READING}
+        command(reading, **arguments)
+
+    _, *own = inspect.signature(command).parameters.values()
+    added = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+        for name, (annotation, default) in _READING.items()
+    ]
+    vars(expanded)["__signature__"] = inspect.Signature([*own, *added])
+    expanded.__annotations__ = {parameter.name: parameter.annotation for parameter in (*own, *added)}
+    return expanded

@@ -1,0 +1,204 @@
+"""The commands that measure algorithms."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Exit, Option
+
+from fiberbench.cli import options as o
+from fiberbench.cli.console import NO, counter, say, show, status_line
+from fiberbench.errors import InputError, counted, printable
+
+if TYPE_CHECKING:
+    from fiberbench.bench.gate import Change
+
+InstanceOutput = Annotated[Path, Option("-o", "--output", metavar="FILE", help="The instance file, .json.")]
+
+_MOST_CHANGES_SHOWN = 40
+
+
+def generate(
+    family: Annotated[str, Argument(help="See `fiberbench list`.")],
+    output: InstanceOutput,
+    links: Annotated[int, Option(metavar="N", help="How many links.")] = 20,
+    demands: Annotated[int, Option(metavar="N", help="About how many lightpaths.")] = 100,
+    wavelengths: Annotated[
+        int, Option("-w", "--wavelengths", metavar="N", help="Wavelengths on a fiber.")
+    ] = 4,
+    seed: o.Seed = 0,
+) -> None:
+    """Write an instance of a family, the same on every machine."""
+    from fiberbench.cli.summaries import describe_instance
+    from fiberbench.families import generate_with_optimum
+    from fiberbench.formats import write
+    from fiberbench.formats.files import check_output
+
+    check_output(output, [".json"])
+    instance, optimum = generate_with_optimum(family, links, demands, wavelengths, seed)
+    write(instance, output)
+    show(*describe_instance(instance, [], instance.fibers is not None))
+    show(f"wrote {output}" + f"; its optimum is {optimum}, by construction" * (optimum is not None))
+
+
+@o.with_reading_flags
+def bench(
+    reading: o.Reading,
+    targets: Annotated[
+        list[Path] | None,
+        Argument(
+            metavar="[SUITE.toml | FILE | FOLDER]...", help="Or `long`. Without any, the default suite."
+        ),
+    ] = None,
+    algorithms: Annotated[
+        list[str] | None,
+        Option("-a", "--algorithm", metavar="NAME", help="A name or FILE.py:FUNCTION; repeatable."),
+    ] = None,
+    wavelengths: o.Wavelengths = None,
+    time_limit: Annotated[
+        float | None, Option(metavar="S", help="For each run, and each proof.  [default: the suite's, or 10]")
+    ] = None,
+    iterations: o.Iterations = None,
+    seed: Annotated[int | None, Option(metavar="N", help="The algorithms' random seed.")] = None,
+    epsilon: o.Epsilon = None,
+    out: Annotated[Path, Option(metavar="DIR", help="For the results. A stopped run resumes.")] = Path(
+        "results/latest"
+    ),
+    fresh: Annotated[bool, Option("--fresh", help="Reuse nothing from DIR.")] = False,
+    jobs: Annotated[int, Option(metavar="N", min=1, help="Local processes.")] = 1,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+) -> None:
+    """Tabulate true approximation ratios."""
+    from fiberbench.bench import gate, manifest, pools, suite
+    from fiberbench.bench.journal import open_journal
+    from fiberbench.bench.run import Run, load_user_codes
+    from fiberbench.formats.instances import Flags
+    from fiberbench.report import markup, tables
+    from fiberbench.report.page import write_report
+
+    overrides = {"time_limit": time_limit, "iterations": iterations, "seed": seed, "epsilon": epsilon}
+    entries = suite.collect(
+        targets or [], Flags(wavelengths, **reading), overrides | {"algorithms": algorithms or None}
+    )
+    codes = load_user_codes(entries)
+    place = pools.cluster_pool(scheduler) if scheduler else pools.local_pool(jobs)
+    with place as pool, open_journal(out, fresh) as journal:
+        run = Run(entries, codes, out, journal)
+        record = manifest.manifest_of(
+            entries, codes, out, "a Dask cluster" if scheduler else counted(pool.slots(), "job")
+        )
+        manifest.write_manifest(out, record)
+        say(
+            f"{counted(len(entries), 'instance')}, {run.total:,} runs"
+            + f"; {run.reused:,} reused" * bool(run.reused)
+        )
+        try:
+            with counter(run.total) as count:
+                run.execute(pool, count)
+        except KeyboardInterrupt:
+            say("Finished runs are saved, and the same command goes on from here.")
+            raise
+        rows = run.rows()
+        problems = [
+            f"{what}: {f'{who} on ' if who else ''}{where}: {now}"
+            for what, who, where, _, now in gate.failures(rows)
+        ]
+        problems += run.faults()
+        write_report(run, rows, record, problems)
+        manifest.write_manifest(out, record | {"finished": True})
+    print("\n".join(map(markup.plain, tables.all_tables(rows))))
+    show(f"{tables.headline(rows)} The report is {out / 'report.html'}")
+    for row in (row for row in rows if row.breaks_claim):
+        show(f"{row.algorithm} breaks its unproven claim on {row.instance}: {row.value} > {row.claim_limit}")
+    for problem in problems[:_MOST_CHANGES_SHOWN]:
+        say(f"FAILED: {problem}")
+    if problems:
+        raise Exit(NO)
+
+
+def check(
+    folder: Annotated[Path, Argument(metavar="DIR", help="The results of `bench`.")],
+    baseline: Annotated[Path, Option(metavar="DIR", help="The results to compare with.")],
+) -> None:
+    """Fail if a value or a runtime is worse than the baseline's."""
+    from fiberbench.bench import gate, speed_gate
+    from fiberbench.bench.rows import read_rows
+
+    rows, earlier = read_rows(folder / "ratios.csv"), read_rows(baseline / "ratios.csv")
+    if not earlier:
+        raise InputError(f"{baseline / 'ratios.csv'}: there are no rows to compare with")
+    worse, better = gate.compare_values(rows, earlier)
+    timings = speed_gate.timings_of_rows(folder, rows, earlier)
+    paths = folder / "timings.csv", baseline / "timings.csv"
+    if all(path.exists() for path in paths):
+        more, missing = speed_gate.timings_of_workloads(*paths)
+        timings, worse = timings + more, worse + missing
+    elif paths[1].exists():
+        say(f"There is no {paths[0]}, so the baseline's pytest-benchmark timings are not compared.")
+    worse += speed_gate.compare_times(
+        timings, lambda timing: say(f"Measuring again: {timing.algorithm}, {timing.series}, {timing.size:,}")
+    )
+    compared = f"{counted(len(earlier), 'row')} and {counted(len(timings), 'timing')}"
+    if worse:
+        _print_changes(worse)
+        show("", f"FAILED: {counted(len(worse), 'regression')} in {compared}")
+        raise Exit(NO)
+    if better:
+        _print_changes(better)
+        show(
+            "", "To keep these improvements, make this run the baseline: `make baseline`, or copy its folder."
+        )
+    show(f"passed: nothing is worse in {compared}")
+
+
+def _print_changes(changes: Sequence["Change"]) -> None:
+    from tabulate import tabulate
+
+    lines = [[printable(str(cell))[:100] for cell in change] for change in changes[:_MOST_CHANGES_SHOWN]]
+    print(tabulate(lines, changes[0]._fields, disable_numparse=True))
+    if len(changes) > len(lines):
+        show(f"and {len(changes) - len(lines):,} more")
+
+
+def worst(
+    algorithm: o.Algorithm,
+    output: InstanceOutput,
+    topology: Annotated[
+        str, Option(metavar="T", help="line or ring; for packing, nested or crossing fibers.")
+    ] = "line",
+    wavelengths: Annotated[
+        int, Option("-w", "--wavelengths", metavar="N", min=1, max=64, help="Wavelengths on a fiber.")
+    ] = 2,
+    lightpaths: Annotated[int, Option(metavar="N", min=2, max=500, help="The most lightpaths.")] = 24,
+    time_limit: Annotated[float, Option(metavar="S", help="In seconds.")] = 30,
+    seed: o.Seed = 0,
+    claim: Annotated[bool, Option("--claim", help="Aim at the algorithm's unproven claim.")] = False,
+) -> None:
+    """Search for an instance with a high true ratio."""
+    from fiberbench.bench.worst import Failure, find_worst, plan_hunt
+    from fiberbench.formats import write
+    from fiberbench.formats.files import check_output
+
+    check_output(output, [".json"])
+    hunt = plan_hunt(algorithm, topology, wavelengths, lightpaths, seed, claim)
+    try:
+        with status_line("searching") as update:
+            find, tried = find_worst(
+                hunt, time_limit, lambda score: update(f"the best so far is {score:.3f}")
+            )
+    except Failure as failure:
+        write(failure.instance, output)
+        say(f"{algorithm} fails on the instance saved as {output}: {failure}")
+        raise Exit(NO) from None
+    write(find.instance, output)
+    reference, instance = find.reference, find.instance
+    size = f"{counted(instance.lightpath_count, 'lightpath')} on {counted(instance.links, 'link')}"
+    ratio = f"{find.value / reference.value:.4f}: {algorithm} gives {find.value}"
+    if reference.optimal:
+        show(f"true ratio {ratio}, and the optimum is {reference.value}")
+    else:
+        show(f"ratio at least {ratio}, the best known is {reference.value}, and no optimum is proven")
+    if hunt.claim:
+        verdict = "is broken" if find.score > 1 else "holds here"
+        show(f"that is {find.score:.1%} of {hunt.claim}: the claim {verdict}")
+    show(f"wrote {output}: {size}, the worst of {tried:,} instances tried")
