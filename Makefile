@@ -1,15 +1,25 @@
 PYTHON ?= python3
+# A folder with known.csv and the files that it lists; files that are absent are skipped.
+CASES ?= instances
+
 BIN := .venv/bin
 INSTALLED := .venv/installed
+LATEST := results/latest
+TIMINGS := $(BIN)/pytest tests/benchmarks -q --benchmark-columns=min,median,rounds --benchmark-sort=name
 
-.PHONY: install test lint
+.PHONY: bench check baseline test lint speed reach quality install
+.NOTPARALLEL:
 
-install: $(INSTALLED)
+bench: $(INSTALLED)
+	$(BIN)/fiberbench bench --out $(LATEST) $(BENCH_FLAGS)
+	$(TIMINGS) --timings $(LATEST)/timings.csv
 
-$(INSTALLED): pyproject.toml
-	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
-	touch $@
+check: BENCH_FLAGS = --fresh
+check: bench
+	$(BIN)/fiberbench check $(LATEST) --baseline results/baseline
+
+baseline: $(INSTALLED)
+	$(BIN)/python scripts/promote.py $(LATEST) results/baseline
 
 test: $(INSTALLED)
 	$(BIN)/pytest -q
@@ -19,3 +29,17 @@ lint: $(INSTALLED)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+speed: $(INSTALLED)
+	$(TIMINGS) --up-to 1000000
+	$(BIN)/python scripts/footprint.py
+
+reach quality: $(INSTALLED)
+	$(BIN)/python scripts/known_cases.py $@ $(CASES)
+
+install: $(INSTALLED)
+
+$(INSTALLED): pyproject.toml
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	touch $@

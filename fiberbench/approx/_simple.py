@@ -22,7 +22,7 @@ def simple(instance: Instance) -> Plan:
     Assignment*, section 2.1.
 
     >>> simple(Instance.line([[1, 5], [1, 3], [3, 5]], wavelengths=2)).fibers.tolist()
-    [[1, 5], [1, 3]]
+    [[1, 5], [3, 5]]
     """
     spans = spans_of(instance)
     return plan_of(instance, spans, lay_out(spans, simple_line))

@@ -63,7 +63,7 @@ def cluster_pool(address: str) -> Iterator[Pool]:
 
         def slots() -> int:
             try:
-                return max(1, sum(client.nthreads().values()))
+                return max(1, int(sum(client.nthreads().values())))
             except Exception as error:
                 raise InputError(f"--scheduler {address}: the connection is lost: {error}") from None
 

@@ -57,7 +57,7 @@ def instance_fields(text: str) -> dict[str, Any]:
     for key in content.keys() - _INSTANCE_KEYS:
         hint = "".join(f"; did you mean {near!r}?" for near in get_close_matches(key, _INSTANCE_KEYS, n=1))
         warnings.warn(f"the unknown key {shown(key)} is ignored{hint}", InputWarning, stacklevel=2)
-    return {key: content[key] for key in _INSTANCE_KEYS if content.get(key) is not None}
+    return {key: content[key] for key in _INSTANCE_KEYS if content.get(key) not in (None, "")}
 
 
 def plan_and_claims(text: str) -> tuple[Plan, dict[str, Any]]:
@@ -71,6 +71,7 @@ def plan_and_claims(text: str) -> tuple[Plan, dict[str, Any]]:
 
 def instance_text(instance: Instance) -> str:
     content = {key: getattr(instance, key) for key in _INSTANCE_KEYS}
+    content["name"] = instance.name or None
     if instance.lengths is not None:
         content["lengths"] = [int(each) if each.is_integer() else each for each in instance.lengths.tolist()]
     for key in ("demands", "fibers"):

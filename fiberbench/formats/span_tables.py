@@ -52,7 +52,8 @@ def _route(table: Table, network: Network, route: Route) -> Routed:
         if network.nodes is None:
             raise InputError(
                 f"{table.place}: {table.heading('source')!r} and {table.heading('destination')!r} hold node "
-                "names, so the links are needed: use --network, or call the columns first and last for link numbers"
+                "names, so the links are needed: use --network. Columns of link numbers are called "
+                "first and last"
             )
         return route_pairs(table, network, route)
     first, last = map(table.whole_numbers, table.form)

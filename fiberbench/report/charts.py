@@ -63,30 +63,31 @@ def charts_of(rows: Sequence[Row]) -> list[Chart]:
 
 
 def _spread(rows: Sequence[Row], styles: Styles) -> Figure:
-    """A dot is one instance's true ratio. A bar is the guarantee, where it is tightest in the family."""
+    """A dot is one instance's true ratio. A bar is the guarantee, on the family's worst instance."""
     algorithms = grouped(rows, lambda row: row.algorithm)
     inexact = {name: group for name, group in algorithms.items() if group[0].repeatable} or algorithms
     families = list(dict.fromkeys(row.family for row in rows if row.proven))
     columns = min(len(inexact), 6)
     lines = math.ceil(len(inexact) / columns)
     figure = Figure((1.8 + 1.9 * max(columns, 2), lines * (1.1 + 0.22 * len(families))))
-    panels = figure.subplots(lines, columns, sharex=True, sharey=True, squeeze=False).ravel()
-    widest = max([1.1, *true_ratios(rows)])
+    panels = figure.subplots(lines, columns, sharey=True, squeeze=False).ravel()
     for axes, (name, group) in zip(panels, inexact.items(), strict=False):
+        widest = max([1.1, *true_ratios(group)])
         for family, members in grouped((row for row in group if row.proven), lambda row: row.family).items():
             ratios, height = true_ratios(members), families.index(family)
             heights = height + np.linspace(-0.3, 0.3, len(ratios) + 2)[1:-1]
             axes.scatter(ratios, heights, 9, styles[name]["color"], alpha=0.6, linewidths=0)
-            if limits := [each for row in members if (each := ratio(row.guarantee_limit, row.best_known))]:
-                axes.vlines(min(limits), height - 0.5, height + 0.5, INK, linewidth=1.2)
-                widest = max(widest, min(*limits, 4))
-        axes.set(title=label(name, 24), xlabel="true ratio")
+            worst = max(members, key=lambda row: row.ratio_low or 0)
+            if limit := ratio(worst.guarantee_limit, worst.best_known):
+                axes.vlines(limit, height - 0.5, height + 0.5, INK, linewidth=1.2)
+                widest = max(widest, min(limit, 4))
+        axes.set(title=label(name, 24), xlabel="true ratio", xlim=(1 - 0.05 * (widest - 1), widest * 1.03))
         axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
         axes.grid()
     for axes in panels[len(inexact) :]:
         axes.set_visible(False)
     panels[0].set_yticks(range(len(families)), map(label, families))
-    panels[0].set(ylim=(max(len(families), 1) - 0.4, -0.6), xlim=(1 - 0.04 * (widest - 1), widest * 1.04))
+    panels[0].set(ylim=(max(len(families), 1) - 0.4, -0.6))
     return figure
 
 

@@ -32,7 +32,7 @@ def plan_picture(instance: Instance, plan: Plan | None, title: str, kind: str) -
     with styled():
         panels = 1 + (plan is not None and len(plan.fibers) > 0)
         if instance.is_ring:
-            figure = Figure((11 if panels > 1 else 6.5, 6))
+            figure = Figure((12 if panels > 1 else 7, 6.8))
             axes = figure.subplots(1, panels, subplot_kw={"projection": "polar"}, squeeze=False).ravel()
         else:
             figure = Figure((9, 6.5 if panels > 1 else 3.5))

@@ -1,0 +1,47 @@
+from collections import Counter
+from itertools import combinations
+
+import pytest
+
+from fiberbench import approx, verify
+from fiberbench.intervals.scheduling import longest_tracks
+from fiberbench.intervals.spans import spans_of
+from tests import support
+
+
+def test_first_fit_is_the_plain_scan():
+    for seed in range(300):
+        instance = support.random_instance(seed, most_links=15, most_demands=30, most_count=3)
+        fibers = []
+        for path in sorted(
+            support.paths_of(instance), key=lambda path: (-support.length_of(instance, path), min(path))
+        ):
+            room = (fiber for fiber in fibers if all(fiber[link] < instance.wavelengths for link in path))
+            if (fiber := next(room, None)) is None:
+                fibers.append(fiber := Counter())
+            fiber.update(path)
+        expected = sum(support.length_of(instance, fiber) for fiber in fibers) / 1000
+        assert verify(instance, approx.first_fit(instance)) == expected
+
+
+def test_each_track_is_the_longest_of_what_is_left():
+    for seed in range(150):
+        spans = spans_of(support.random_instance(seed, most_links=10, most_demands=9))
+        track = longest_tracks(spans.start, spans.end, spans.length, len(spans))
+        for number in range(track.max() + 1):
+            left = (track >= number).nonzero()[0]
+            disjoint = (
+                list(group)
+                for size in range(1, len(left) + 1)
+                for group in combinations(left, size)
+                if (spans.end[list(group[:-1])] <= spans.start[list(group[1:])]).all()
+            )
+            assert spans.length[track == number].sum() == max(spans.length[group].sum() for group in disjoint)
+
+
+@pytest.mark.parametrize(("algorithm", "factor"), [(approx.first_fit, 4), (approx.greedy_tracking, 3)])
+def test_guarantees_on_known_optima(algorithm, factor):
+    for instance, optimum in support.known_cases("minimize"):
+        value = verify(instance, algorithm(instance))
+        assert value >= optimum
+        assert instance.is_ring or value <= factor * optimum

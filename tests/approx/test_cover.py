@@ -1,0 +1,38 @@
+import pytest
+
+from fiberbench import CannotPack, InputError, Instance, approx, generate, pack, verify
+from fiberbench.approx._cover import cover_packing
+from fiberbench.intervals.packing import packing_of
+from fiberbench.solving.catalog import shape_of
+from tests import support
+
+
+def test_the_outlines_counterexample_keeps_the_real_fibers():
+    # The profile's level sets are [1, 3] and [2, 2], which would take the demand [1, 3].
+    fibers = [[1, 2], [2, 3]]
+    assert approx.cover(Instance.line([[1, 2], [2, 3]], fibers=fibers)).fibers.tolist() == fibers
+    with pytest.raises(CannotPack, match=r"demand 2 \[1, 3\] lies inside none"):
+        approx.cover(Instance.line([[1, 2, 3], [1, 3]], fibers=fibers))
+
+
+def test_without_crossings_the_rounds_are_at_most_the_optimum():
+    for seed in range(500):
+        instance = support.random_packing(seed)
+        optimum, rounds = support.fewest_wavelengths(instance), cover_packing(packing_of(instance), 1).rounds
+        assert optimum <= verify(instance, approx.cover(instance))
+        assert rounds <= optimum or shape_of(instance, "pack") == "crossing"
+
+
+def test_each_round_takes_at_most_two_wavelengths():
+    for seed in range(30):
+        instance = generate("pack-nested", links=60, demands=400, wavelengths=5, seed=seed)
+        result = pack(instance, "cover")
+        rounds = cover_packing(packing_of(instance), result.lower_bound).rounds
+        assert result.value <= 2 * rounds <= 2 * pack(instance).value
+
+
+def test_packing_needs_fibers_and_a_line():
+    with pytest.raises(InputError, match="needs fibers"):
+        pack(Instance.line([[1, 2]], 2))
+    with pytest.raises(InputError, match="ring"):
+        pack(Instance.ring([[1, 2]], links=3, fibers=[[1, 3]]))

@@ -1,0 +1,50 @@
+import pytest
+
+import fiberbench
+from fiberbench.bench.calibration import unit_workload
+from fiberbench.bench.workloads import Workload
+from tests.matrix_simple import matrix_simple
+
+SIZES = (1_000, 10_000, 100_000, 1_000_000)
+SERIES = [
+    ("simple", "uniform", SIZES),
+    ("simple", "short", SIZES),
+    ("simple", "ring-uniform", SIZES),
+    ("boxing", "uniform", SIZES),
+    ("boxing", "short", SIZES),
+    ("cover", "pack-nested", SIZES),
+    ("cover", "pack-crossing", SIZES),
+    ("verify", "uniform", SIZES),
+    ("verify", "ring-uniform", SIZES),
+    ("first-fit", "uniform", SIZES[:-1]),
+    ("greedy-tracking", "uniform", SIZES[:-1]),
+]
+
+
+def pytest_generate_tests(metafunc):
+    if "workload" in metafunc.fixturenames:
+        most = metafunc.config.option.up_to
+        workloads = [Workload(*series, size) for *series, sizes in SERIES for size in sizes if size <= most]
+        metafunc.parametrize("workload", workloads, ids=lambda each: "-".join(map(str, each)))
+
+
+@pytest.mark.benchmark(group="the unit: stable argsort of a million int64")
+def test_unit(timed):
+    assert len(timed("unit", unit_workload())) == 1_000_000
+
+
+def test_call(timed, benchmark, workload):
+    benchmark.group = workload.algorithm
+    answer = timed(workload, workload.prepare(), rounds=3 if workload.lightpaths >= 100_000 else 7)
+    assert getattr(answer, "value", answer) > 0
+
+
+@pytest.mark.benchmark(group="simple and its literal matrix: 1,000 lightpaths on 200 links")
+@pytest.mark.parametrize(
+    "version",
+    [fiberbench.approx.simple, lambda instance: matrix_simple(instance).plan],
+    ids=["simple", "matrix"],
+)
+def test_matrix(timed, version):
+    instance = fiberbench.generate("uniform", links=200, demands=1_000, wavelengths=8)
+    assert fiberbench.verify(instance, timed(version, lambda: version(instance), rounds=2)) > 0

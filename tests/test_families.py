@@ -1,0 +1,48 @@
+import hashlib
+
+import pytest
+
+from fiberbench import InputError, generate, pack, solve
+from fiberbench.bench.cases import digest_of
+from fiberbench.families import FAMILIES, generate_with_optimum
+from fiberbench.solving.catalog import shape_of
+from tests import support
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize(
+    ("links", "demands", "wavelengths"), [(1, 1, 1), (2, 0, 3), (7, 30, 2), (10**9, 200, 80)]
+)
+def test_every_size_gives_a_solvable_instance(family, links, demands, wavelengths):
+    instance = generate(family, links=links, demands=demands, wavelengths=wavelengths)
+    assert instance.topology == FAMILIES[family].topology
+    result = pack(instance, "cover") if FAMILIES[family].problem == "pack" else solve(instance, "simple")
+    assert result.value >= result.lower_bound >= (instance.lightpath_count > 0)
+
+
+def test_families_are_the_same_on_every_machine():
+    digests = [digest_of(generate(name, seed=7), family.problem) for name, family in FAMILIES.items()]
+    assert hashlib.sha256("".join(digests).encode()).hexdigest()[:16] == "aba91e74cbc5ba73"
+    assert generate("uniform", seed=1).demands.tolist() != generate("uniform", seed=2).demands.tolist()
+
+
+@pytest.mark.parametrize("family", ["planted", "ring-planted", "pack-planted", "gap"])
+def test_a_built_optimum_is_the_optimum(family):
+    for seed in range(5):
+        instance, optimum = generate_with_optimum(family, 7 + seed, 40, 2 + seed % 2, seed)
+        result = (pack if family == "pack-planted" else solve)(instance, "milp")
+        assert (result.value, result.optimal) == (optimum, True)
+
+
+def test_the_gap_family_has_the_papers_load_bound():
+    assert support.load_bound(generate("gap", links=2 * 10 + 1, wavelengths=5)) == 2 * 10 + 2
+
+
+def test_nested_fibers_do_not_cross():
+    assert shape_of(generate("pack-nested", demands=900), "pack") == "nested"
+    assert shape_of(generate("pack-crossing", demands=900), "pack") == "crossing"
+
+
+def test_an_unknown_family_names_the_nearest():
+    with pytest.raises(InputError, match="did you mean 'uniform'"):
+        generate("unifrom")
