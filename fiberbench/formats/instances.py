@@ -5,11 +5,12 @@ from typing import Any, NamedTuple
 
 from fiberbench.errors import InputError, counted, unknown_name
 from fiberbench.formats import files, json_files
+from fiberbench.formats.busy_time import busy_time_table, is_busy_time_header
 from fiberbench.formats.files import FilePath, as_path, placed
 from fiberbench.formats.network import LINKS, Network, corridor_in, graph_of, line_or_ring
 from fiberbench.formats.routing import Route
 from fiberbench.formats.sources import Source
-from fiberbench.formats.span_tables import DEMANDS, FIBERS, busy_time_table, common_size, fibers_in, spans_in
+from fiberbench.formats.span_tables import DEMANDS, FIBERS, common_size, fibers_in, spans_in
 from fiberbench.formats.table import Schema, Table
 from fiberbench.model import Instance, limits
 from fiberbench.model.checks import names, whole_number
@@ -134,12 +135,17 @@ class _Reader:
                         )
         return fields
 
+    def _demand_table(self) -> tuple[Table, int | None]:
+        """Also the capacity, which only the busy time format has."""
+        source = self.source
+        if source.is_workbook:
+            return source.table(DEMANDS, *_DEMAND_SHEETS, unless=_LINK_SHEETS + _FIBER_SHEETS), None
+        sheet = source.text_sheet(lambda row: DEMANDS.is_header(row) or is_busy_time_header(row))
+        return busy_time_table(sheet, str(source.path)) or (source.text_table(sheet, DEMANDS), None)
+
     def _from_table(self, network: Network) -> dict[str, Any]:
         source, flags = self.source, self.flags
-        table, capacity = busy_time_table(source.text, str(source.path)) or (
-            source.table(DEMANDS, *_DEMAND_SHEETS, unless=_LINK_SHEETS + _FIBER_SHEETS),
-            None,
-        )
+        table, capacity = self._demand_table()
         size = 1 if flags.unit_size else common_size(table)
         rows = spans_in(table, network, flags.route)
         fields: dict[str, Any] = {"demands": rows.spans, "ids": rows.ids}

@@ -40,17 +40,16 @@ Workbook = dict[str, Callable[[], Sheet]]
 """Sheets by name, each read on demand."""
 
 
-def check_row_count(text: str, place: object) -> None:
-    if max(text.count("\n", 0, -1), text.count("\r", 0, -2)) > limits.MAX_LIGHTPATHS:
-        raise InputError(f"{place}: the table has more rows than the limit of {limits.MAX_LIGHTPATHS:,}")
-
-
 def text_sheet(text: str, is_header: Callable[[Cells], bool]) -> Sheet:
     """Split at the delimiter that a ``sep=`` line names, or else at the first that reveals a header."""
+    if max(text.count("\n", 0, -1), text.count("\r", 0, -2)) > limits.MAX_LIGHTPATHS:
+        raise InputError(f"the table has more rows than the limit of {limits.MAX_LIGHTPATHS:,}")
     if declared := re.match(r'\s*"?sep=([^\r\n"])"?[,; \t]*(?:\r\n?|\n)', text, re.IGNORECASE):
         return Sheet(_split(text[declared.end() :], declared[1]), declared[1], 2)
     head = text[:1_000_000].splitlines()[:HEADER_WITHIN_ROWS]
-    revealing = (each for line in head for each in _DELIMITERS if is_header(line.split(each)))
+    revealing = (
+        each for line in head for each in _DELIMITERS if each in line and is_header(line.split(each))
+    )
     delimiter = next(revealing, None) or max(_DELIMITERS, key="".join(head).count)
     return Sheet(_split(text, delimiter), delimiter)
 

@@ -1,11 +1,12 @@
 """An opened file, and the tables in it."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from fiberbench.errors import InputError
 from fiberbench.formats.cells import header_key
 from fiberbench.formats.files import decode, placed, read_bytes
-from fiberbench.formats.sheets import Sheet, check_row_count, is_workbook, open_workbook, text_sheet
+from fiberbench.formats.sheets import Cells, Sheet, is_workbook, open_workbook, text_sheet
 from fiberbench.formats.table import Schema, Table
 
 
@@ -28,6 +29,16 @@ class Source:
         looks_like_it = self.text[:1000].lstrip().startswith("{")
         return looks_like_it or (self.path.suffix.lower() == ".json" and not self.is_workbook)
 
+    def text_sheet(self, is_header: Callable[[Cells], bool]) -> Sheet:
+        with placed(self.path):
+            return text_sheet(self.text, is_header)
+
+    def text_table(self, sheet: Sheet, schema: Schema) -> Table:
+        is_plain = (self._encoding, sheet.delimiter) == ("utf-8", ",")
+        return Table(
+            sheet, schema, str(self.path), "" if is_plain else f"{self._encoding}, {sheet.separation}"
+        )
+
     def named_table(self, schema: Schema, *names: str) -> Table | None:
         """The workbook's sheet with the first of these names."""
         titles = {header_key(title): title for title in self._workbook or {}}
@@ -39,13 +50,7 @@ class Source:
     def table(self, schema: Schema, *names: str, unless: tuple[str, ...] = ()) -> Table:
         """The text's table; or the sheet of that name, or else the only one with such a header."""
         if self._workbook is None:
-            check_row_count(self.text, self.path)
-            with placed(self.path):
-                sheet = text_sheet(self.text, schema.is_header)
-            table = Table(sheet, schema, str(self.path))
-            if (self._encoding, sheet.delimiter) != ("utf-8", ","):
-                table.saved_as = f"{self._encoding}, {sheet.separation}"
-            return table
+            return self.text_table(self.text_sheet(schema.is_header), schema)
         if (named := self.named_table(schema, *names)) is not None:
             return named
         sheets = {title: self._sheet(title) for title in self._workbook if header_key(title) not in unless}

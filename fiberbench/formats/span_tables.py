@@ -1,6 +1,5 @@
-"""Tables of demands or of given fibers, and the published busy time format."""
+"""Tables of demands or of given fibers."""
 
-import re
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,7 +8,6 @@ import numpy as np
 from fiberbench.errors import InputError
 from fiberbench.formats.network import Network
 from fiberbench.formats.routing import Route, Routed, route_pairs
-from fiberbench.formats.sheets import Sheet, check_row_count
 from fiberbench.formats.table import Schema, Table
 from fiberbench.model import Ints, limits
 
@@ -21,8 +19,6 @@ DEMANDS = Schema(
     | dict.fromkeys(("target", "to"), "destination"),
 )
 FIBERS = DEMANDS._replace(what="fibers", optional=["count"])
-
-_BUSY_TIME_HEADER = re.compile(r"\s*(\d{1,18})[ \t]+(\d{1,18})[ \t]+0[ \t]+0[ \t]*(?:[\r\n]|\Z)", re.ASCII)
 
 
 class SpanRows(NamedTuple):
@@ -90,20 +86,3 @@ def common_size(table: Table) -> float:
                 "takes one wavelength. Use --unit-size to treat every size as 1",
             )
     return float(sizes[0]) if sizes else 1
-
-
-def busy_time_table(text: str, place: str) -> tuple[Table, int] | None:
-    """The jobs and the capacity, if the text starts with ``jobs capacity 0 0``."""
-    if not (header := _BUSY_TIME_HEADER.match(text)):
-        return None
-    check_row_count(text, place)
-    rows = [line.split() for line in text.lstrip().splitlines()]
-    rows[0] = ["id", "start", "end", "size"]
-    table = Table(Sheet(list(rows), first_row=1 + text.count("\n", 0, header.start(1))), DEMANDS, place)
-    table.saved_as = "busy time format"
-    table.refuse(np.array([len(row) != 4 for row in rows[1:] if row]), "expected index, start, end and size")
-    if len(table) != int(header[1]):
-        raise InputError(
-            f"{place}: the first line announces {int(header[1]):,} jobs, but {len(table):,} follow"
-        )
-    return table, int(header[2])

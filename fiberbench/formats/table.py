@@ -56,8 +56,8 @@ class Schema(NamedTuple):
 class Table:
     """Rows that are empty in every column that has a meaning are left out."""
 
-    def __init__(self, sheet: Sheet, schema: Schema, place: str) -> None:
-        self.place, self.saved_as = place, ""
+    def __init__(self, sheet: Sheet, schema: Schema, place: str, saved_as: str = "") -> None:
+        self.place, self._saved_as = place, saved_as
         self._usual_mark = "," if sheet.delimiter == ";" else "."
         if (top := schema.header_row(sheet)) is None:
             first = next((row for row in sheet.rows if any(map(text_of, row))), None)
@@ -87,7 +87,7 @@ class Table:
     def origin(self) -> str:
         """Where the table is, and which of its columns are read."""
         columns = f"columns {', '.join(map(self.heading, self._places))}"
-        return f"{self.place} ({'; '.join(filter(None, (self.saved_as, columns)))})"
+        return f"{self.place} ({'; '.join(filter(None, (self._saved_as, columns)))})"
 
     def error(self, row: int, cause: object, meaning: str | None = None) -> InputError:
         column = f", column {self.heading(meaning)!r}" if meaning else ""

@@ -16,6 +16,8 @@ from fiberbench.formats.plan_tables import count_on_links, stretch_starts
 from fiberbench.intervals.coloring import color
 from fiberbench.model import Instance, Ints, Plan
 from fiberbench.report.canvas import ACCENT, FAINT, INK, WARM, label, rendered, styled
+from fiberbench.search.chance import seeded
+from fiberbench.search.lanes import lanes_of
 
 Floats = NDArray[np.floating[Any]]
 
@@ -79,11 +81,13 @@ class _Stage:
     def frame(self, top: float, heading: str) -> None:
         axes, instance = self.axes, self.instance
         axes.set_title(
-            heading, loc="center" if instance.is_ring else "left", fontsize=9, pad=8 + 10 * instance.is_ring
+            heading, loc="center" if instance.is_ring else "left", fontsize=9, pad=8 + 22 * instance.is_ring
         )
         axes.set(xlim=(0, self.width), ylim=(0, top))
         if instance.is_ring:
             axes.set(theta_zero_location="N", theta_direction=-1, rorigin=-0.55 * top, rlabel_position=4)
+            axes.set_axisbelow(False)
+            axes.grid(alpha=0.4)
             axes.spines[:].set_color(FAINT)
         if instance.is_ring or instance.nodes or instance.links <= _MOST_NODES_NAMED:
             self._name_nodes()
@@ -128,7 +132,8 @@ def _draw_load(stage: _Stage, plan: Plan | None) -> None:
     laid = np.zeros_like(links) if plan is None else count_on_links(plan.fibers, links)
     if plan is not None:
         name = "given fibers" if plan.problem == "pack" else "fibers laid"
-        stage.axes.fill_between(*steps(laid), color=WARM, linewidth=0, label=f"{name}, beyond those needed")
+        stage.axes.fill_between(*steps(laid), color=WARM, alpha=0.45, linewidth=0)
+        stage.axes.plot(*steps(laid), color=WARM, linewidth=1.6, label=name)
     if wavelengths:
         stage.axes.fill_between(
             *steps(np.ceil(load)), color=FAINT, linewidth=0, label="needed: load rounded up"
@@ -138,15 +143,16 @@ def _draw_load(stage: _Stage, plan: Plan | None) -> None:
     stage.frame(max(math.ceil(load.max()), laid.max(), 1) * 1.05, heading)
     stage.axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
     if instance.is_ring:
-        stage.axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.07), ncols=2, fontsize=8)
+        stage.axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.07), ncols=3, fontsize=8)
     else:
         stage.axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, borderaxespad=0, fontsize=8)
 
 
 def _lanes(instance: Instance, fibers: Ints) -> Ints:
-    """Fibers that do not overlap share a lane; one that wraps has its own."""
-    wraps = fibers[:, 0] > fibers[:, 1]
-    start, end = np.where(wraps, 0, fibers[:, 0] - 1), np.where(wraps, instance.links, fibers[:, 1])
+    """Fibers that do not overlap share a lane."""
+    start, end = fibers[:, 0] - 1, fibers[:, 1] + instance.links * (fibers[:, 0] > fibers[:, 1])
+    if instance.is_ring:
+        return lanes_of(start, end, instance.links, seeded(0))
     start, end = np.unique([start, end], return_inverse=True)[1].reshape(2, -1)
     order = np.lexsort((-end, start))
     lane = np.empty_like(order)

@@ -35,7 +35,7 @@ def anneal(race: LengthRace, deadline: Deadline, seed: int, moves: int | None = 
     for this in rounds(len(spans), deadline, moves):
         if not this.progress:
             layout = race.best
-        lane = lanes_of(spans, layout, random)[layout.fiber]
+        lane = lanes_of(layout.start, layout.end, spans.links, random)[layout.fiber]
         lanes = int(lane.max()) + 2  # one is empty, so that a new fiber can open anywhere
         tracks = tracks_of(spans, lane * width + layout.wavelength, lanes * width)
         costs = costs_of(spans, cells, lane, lanes, width)

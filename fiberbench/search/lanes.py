@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from fiberbench.intervals.layout import Layout
 from fiberbench.intervals.sorting import stable_order
-from fiberbench.intervals.spans import Spans
 from fiberbench.model import Ints
 from fiberbench.runtime.jit import kernel
 from fiberbench.search.chance import Random, random_bits
@@ -12,14 +10,10 @@ from fiberbench.search.chance import Random, random_bits
 _LOOK_BACK = 16
 
 
-def lanes_of(spans: Spans, layout: Layout, random: Random) -> Ints:
-    """A lane for each fiber, mostly behind a fiber that has just ended."""
-    wraps = layout.end > spans.links
-    leaves_at = np.where(wraps, layout.end - spans.links, layout.end)
-    by_start = stable_order(layout.start)
-    return _assign(
-        layout.start, layout.end, by_start, leaves_at, stable_order(leaves_at), spans.links, random
-    )
+def lanes_of(start: Ints, end: Ints, links: int, random: Random) -> Ints:
+    """A lane for each fiber, mostly behind one that has just ended. An end may be in the second lap."""
+    leaves_at = np.where(end > links, end - links, end)
+    return _assign(start, end, stable_order(start), leaves_at, stable_order(leaves_at), links, random)
 
 
 @kernel

@@ -126,6 +126,12 @@ def test_a_corridor_takes_the_stretches_along_it(load):
     assert (detour.topology, detour.lightpaths.tolist()) == ("ring", [[3, 3], [1, 1], [1, 1]])
 
 
+@pytest.mark.parametrize("form", sorted(TEXT_FORMS.keys() - {"other columns", "loud header"}))
+def test_the_busy_time_format_as_people_save_it(load, form):
+    instance = load(TEXT_FORMS[form]([[2, 6, 0, 0], [0, 0, 4, 3], [1, 2, 5, 3]]))
+    assert (instance.lightpaths.tolist(), instance.wavelengths) == ([[1, 4], [3, 5]], 2)
+
+
 def test_the_busy_time_format(load):
     jobs = "2\t6\t0\t0\n0\t0\t4\t3\n1\t2\t5\t3\n"
     for content in (jobs, jobs.replace("\t", " ").replace("\n", "\r\n\r\n").encode("utf-16")):

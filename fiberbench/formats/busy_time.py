@@ -1,0 +1,42 @@
+"""The published busy time format: ``jobs capacity 0 0``, and then ``index start end size`` for each job."""
+
+import re
+
+import numpy as np
+
+from fiberbench.errors import InputError
+from fiberbench.formats.cells import text_of
+from fiberbench.formats.sheets import HEADER_WITHIN_ROWS, Cells, Sheet
+from fiberbench.formats.span_tables import DEMANDS
+from fiberbench.formats.table import Table
+
+_ZEROS = r"(?:[.,]0{1,2})?"
+_HEADER = re.compile(rf"(\d{{1,18}}){_ZEROS} (\d{{1,18}}){_ZEROS} 0{_ZEROS} 0{_ZEROS}", re.ASCII)
+
+
+def _header(row: Cells) -> re.Match[str] | None:
+    cells = [text for cell in row[:100] if (text := text_of(cell).strip('"'))]
+    return _HEADER.fullmatch(" ".join(" ".join(cells).split())) if len(cells) in (1, 4) else None
+
+
+def is_busy_time_header(row: Cells) -> bool:
+    return _header(row) is not None
+
+
+def busy_time_table(sheet: Sheet, place: str) -> tuple[Table, int] | None:
+    """The jobs and the capacity, if the sheet has such a first line and no header of demands."""
+    found = (
+        (top, header) for top, row in enumerate(sheet.rows[:HEADER_WITHIN_ROWS]) if (header := _header(row))
+    )
+    if DEMANDS.header_row(sheet) is not None or (first := next(found, None)) is None:
+        return None
+    top, header = first
+    rows = [" ".join(row).split() for row in sheet.rows[top + 1 :]]
+    named = Sheet([["id", "start", "end", "size"], *rows], sheet.delimiter, sheet.first_row + top)
+    table = Table(named, DEMANDS, place, "busy time format")
+    table.refuse(np.array([len(row) != 4 for row in rows if row]), "expected index, start, end and size")
+    if len(table) != int(header[1]):
+        raise InputError(
+            f"{place}: the first line announces {int(header[1]):,} jobs, but {len(table):,} follow"
+        )
+    return table, int(header[2])
