@@ -8,7 +8,7 @@ from fiberbench.errors import InputError
 from fiberbench.intervals.layout import Channels, plan_of
 from fiberbench.intervals.min_tree import ABSENT, Tree, assign, first_at_most, min_tree
 from fiberbench.intervals.ring import lay_out
-from fiberbench.intervals.sorting import first_of_each, stable_order
+from fiberbench.intervals.sorting import first_of_each, interleaved, stable_order
 from fiberbench.intervals.spans import Spans, spans_of
 from fiberbench.model import Instance, Ints, Plan
 from fiberbench.runtime.jit import kernel, step
@@ -53,10 +53,18 @@ def place_in_rows(spans: Spans) -> Ints:
     """Phase 1. A link is red until the last ⌈load/μ⌉ bands, of μ rows each."""
     bands = int(spans.fibers_needed.max())
     first_band = bands - spans.fibers_needed
-    unplaced = _Unplaced(spans.start, spans.end, first_of_each(spans.start, spans.links), min_tree(spans.end))
-    blue = _Blue(np.arange(spans.links + 1), np.arange(spans.links + 1))
+    nodes = np.arange(spans.links + 1)
+    first_from, *blue = interleaved(first_of_each(spans.start, spans.links), nodes, nodes)
+    start, end, row = interleaved(spans.start, spans.end, 0)
     greening = stable_order(first_band), first_of_each(first_band, bands + 1)
-    return _fill_rows(unplaced, blue, *greening, spans.wavelengths)
+    _fill_rows(
+        _Unplaced(start, end, first_from, min_tree(spans.end)),
+        _Blue(*blue),
+        *greening,
+        spans.wavelengths,
+        row,
+    )
+    return row[:-1].astype(np.int64)
 
 
 class _Unplaced(NamedTuple):
@@ -76,9 +84,8 @@ class _Blue(NamedTuple):
 
 @kernel
 def _fill_rows(
-    unplaced: _Unplaced, blue: _Blue, links_by_band: Ints, band_begins: Ints, rows_per_band: int
-) -> Ints:
-    row_of = np.empty_like(unplaced.start)
+    unplaced: _Unplaced, blue: _Blue, links_by_band: Ints, band_begins: Ints, rows_per_band: int, row_of: Ints
+) -> None:
     # Green segments as left, right, left, right, ...: for this row, and as they are left for the next.
     green, next_green = np.empty(len(blue.leftward), np.int64), np.empty(len(blue.leftward), np.int64)
     size = 0
@@ -91,7 +98,6 @@ def _fill_rows(
             size = _fill_row(row, green[:size], next_green, unplaced, blue, row_of)
             green, next_green = next_green, green
             row += 1
-    return row_of
 
 
 @step

@@ -42,3 +42,14 @@ def runs(lengths: Ints) -> tuple[Ints, Ints]:
     """For consecutive runs of these lengths: each item's run, and its place in that run."""
     run = np.repeat(np.arange(len(lengths)), lengths)
     return run, np.arange(len(run)) - (np.cumsum(lengths) - lengths)[run]
+
+
+def interleaved(*columns: Ints | int) -> list[Ints]:
+    """The columns in 32 bits and side by side in memory, so that a random row costs one cache miss.
+
+    A spare row follows, since Numba would take a column of one row for another type and compile again.
+    """
+    table = np.zeros((np.size(columns[0]) + 1, len(columns)), dtype=np.int32)
+    for place, column in enumerate(columns):
+        table[:-1, place] = column
+    return list(table.T)
