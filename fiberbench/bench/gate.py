@@ -13,6 +13,9 @@ class Change(NamedTuple):
     baseline: object = ""
     now: object = ""
 
+    def __str__(self) -> str:
+        return f"{self.what}: {' on '.join(filter(None, (self.algorithm, self.where)))}: {self.now}"
+
 
 def failures(rows: Sequence[Row]) -> Iterator[Change]:
     """What is wrong with a run, whatever the baseline says."""

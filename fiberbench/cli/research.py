@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 InstanceOutput = Annotated[Path, Option("-o", "--output", metavar="FILE", help="The instance file, .json.")]
 
+_LATEST = Path("results/latest")
 _MOST_CHANGES_SHOWN = 40
 
 
@@ -61,9 +62,7 @@ def bench(
     iterations: o.Iterations = None,
     seed: Annotated[int | None, Option(metavar="N", help="The algorithms' random seed.")] = None,
     epsilon: o.Epsilon = None,
-    out: Annotated[Path, Option(metavar="DIR", help="For the results. A stopped run resumes.")] = Path(
-        "results/latest"
-    ),
+    out: Annotated[Path, Option(metavar="DIR", help="For the results. A stopped run resumes.")] = _LATEST,
     fresh: Annotated[bool, Option("--fresh", help="Reuse nothing from DIR.")] = False,
     jobs: Annotated[int, Option(metavar="N", min=1, help="Local processes.")] = 1,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
@@ -84,14 +83,10 @@ def bench(
     place = pools.cluster_pool(scheduler) if scheduler else pools.local_pool(jobs)
     with place as pool, open_journal(out, fresh) as journal:
         run = Run(entries, codes, out, journal)
-        record = manifest.manifest_of(
-            entries, codes, out, "a Dask cluster" if scheduler else counted(pool.slots(), "job")
-        )
+        workers = "a Dask cluster" if scheduler else f"{counted(pool.slots(), 'job')} at a time"
+        record = manifest.manifest_of(entries, codes, out, workers)
         manifest.write_manifest(out, record)
-        say(
-            f"{counted(len(entries), 'instance')}, {run.total:,} runs"
-            + f"; {run.reused:,} reused" * bool(run.reused)
-        )
+        say(f"{counted(len(entries), 'instance')}, {run.total:,} runs, {run.reused:,} reused")
         try:
             with counter(run.total) as count:
                 run.execute(pool, count)
@@ -99,11 +94,7 @@ def bench(
             say("Finished runs are saved, and the same command goes on from here.")
             raise
         rows = run.rows()
-        problems = [
-            f"{what}: {f'{who} on ' if who else ''}{where}: {now}"
-            for what, who, where, _, now in gate.failures(rows)
-        ]
-        problems += run.faults()
+        problems = [*map(str, gate.failures(rows)), *run.faults()]
         write_report(run, rows, record, problems)
         manifest.write_manifest(out, record | {"finished": True})
     print("\n".join(map(markup.plain, tables.all_tables(rows))))

@@ -74,6 +74,8 @@ class StartGrouped:
         laid = Terms(link, self.reaching), Terms(np.arange(spans.links)[:, None], self.closed)
         builder.rows(spans.links, *laid, lower=needed, upper=needed + spare)
         if spare.any():
+            # The other links are fixed already, and their lengths could strain a solver's tolerances.
+            lengths = lengths * (spare > 0)
             length = Terms(0, self.reaching, lengths[link]), Terms(0, self.closed, int(lengths.sum()))
             builder.rows(1, *length, upper=int(needed @ lengths) + slack // self.unit)
 
