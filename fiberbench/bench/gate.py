@@ -45,7 +45,7 @@ def compare_values(rows: Sequence[Row], baseline: Sequence[Row]) -> tuple[list[C
         else:
             if _exclude_each_other(old, new):
                 worse.append(Change("changed optimum", "", old.instance, _optimum(old), _optimum(new)))
-            if new.status not in ("ok", "invalid", old.status) and (old.repeatable or new.status == "error"):
+            if _has_failed(new) and new.status != old.status:
                 worse.append(Change(new.status, *where, old.value, new.detail))
             elif new.status == "ok" and new.value is None:
                 worse.append(Change("missing value", *where, old.value))
@@ -53,8 +53,16 @@ def compare_values(rows: Sequence[Row], baseline: Sequence[Row]) -> tuple[list[C
                 is_worse = old.value is not None and new.value > old.value
                 change = Change("worse value" if is_worse else "better value", *where, old.value, new.value)
                 (worse if is_worse else better).append(change)
-    better += [Change("new row", row.algorithm, row.instance, now=row.value) for row in current.values()]
+    for new in current.values():
+        if new.status == "ok":
+            better.append(Change("new row", new.algorithm, new.instance, now=new.value))
+        elif _has_failed(new):
+            worse.append(Change(new.status, new.algorithm, new.instance, now=new.detail))
     return list(dict.fromkeys(worse)), better
+
+
+def _has_failed(row: Row) -> bool:
+    return row.status == "error" or (row.status == "timeout" and row.repeatable)
 
 
 def _exclude_each_other(one: Row, other: Row) -> bool:

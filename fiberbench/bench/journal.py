@@ -32,6 +32,8 @@ class Journal:
                 key = record.pop("key")
                 self._outcomes[key], self._offsets[key] = Outcome(**record)._replace(plan=None), offset
             offset += len(line)
+        # An error's cause may have been mended where no digest sees it, so it is tried again.
+        self._outcomes = {key: each for key, each in self._outcomes.items() if each.status != "error"}
         if not line.endswith(b"\n"):
             file.write(b"\n")
 

@@ -42,7 +42,7 @@ class Row(NamedTuple):
 
     @property
     def key(self) -> tuple[str, str, str, str]:
-        return self.family, self.instance, self.problem, self.algorithm
+        return self.family, self.instance, self.problem, self.algorithm.removeprefix("./")
 
     @property
     def breaks_guarantee(self) -> bool:

@@ -2,13 +2,14 @@
 
 import glob
 import tomllib
+import warnings
 from collections.abc import Iterator, Sequence
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from fiberbench.bench.cases import Case, Generated, cases_at, cases_from
-from fiberbench.errors import InputError, unknown_name
+from fiberbench.errors import InputError, InputWarning, unknown_name
 from fiberbench.formats.files import decode, placed, read_bytes
 from fiberbench.formats.instances import Flags
 from fiberbench.model import limits
@@ -21,7 +22,7 @@ SHIPPED = _PACKAGE / "instances" if (_PACKAGE / "instances").is_dir() else _PACK
 
 _SETTINGS = ("algorithms", "time_limit", "iterations", "seed", "epsilon")
 _GRID = {"links": 20, "demands": 100, "wavelengths": 4, "seeds": 0}
-_FILE_KEYS = ("files", "wavelengths", "unit_size", "network", "fibers", "corridor", "route")
+_FILE_KEYS = ("files", "wavelengths", "unit_size", "network", "fibers", "corridor", "route", "encoding")
 
 
 class Settings(NamedTuple):
@@ -46,6 +47,10 @@ def collect(targets: Sequence[Path], flags: Flags, overrides: dict[str, Any]) ->
         if not target.exists() and (shipped := SHIPPED / f"{target}.toml").is_file():
             target = shipped
         if target.suffix.lower() == ".toml":
+            if flags != Flags():
+                raise InputError(
+                    f"{target}: -w and the reading flags go with instance files; a suite sets its own"
+                )
             found += read_suite(target)
         else:
             found += [Entry(case, Settings()) for case in cases_at(target, flags)]
@@ -68,6 +73,10 @@ def collect(targets: Sequence[Path], flags: Flags, overrides: dict[str, Any]) ->
         raise InputError(
             f"none of the algorithms can {found[0].case.problem} these instances; see `fiberbench list`"
         )
+    for name in set(forced.get("algorithms", ())).difference(
+        *(entry.settings.algorithms for entry in entries)
+    ):
+        warnings.warn(f"{name} applies to none of these instances", InputWarning, stacklevel=2)
     return _with_distinct_names(entries)
 
 
@@ -149,6 +158,7 @@ def _generated(group: dict[str, Any]) -> Iterator[Case]:
 
 def _stored(group: dict[str, Any], folder: Path) -> Iterator[Case]:
     flags: dict[str, Any] = {key: group[key] for key in ("corridor", "route", "unit_size") if key in group}
+    flags |= {"encoding": _text(group["encoding"], "encoding")} if "encoding" in group else {}
     flags |= {key: folder / _text(group[key], key) for key in ("network", "fibers") if key in group}
     label = _text(group["label"], "label") if "label" in group else None
     for pattern in _texts(group, "files"):

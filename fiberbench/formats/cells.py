@@ -31,11 +31,15 @@ def header_key(cell: Any) -> str:
     return re.sub(r"[\W_]", "", text_of(cell)[:200].casefold())
 
 
-def decimal_mark(texts: Iterable[str], usual: str) -> str:
-    """The mark that a column's unmistakable numbers use, such as 42,5; else the file's usual one."""
-    clear = (text for text in texts if _PLAIN.fullmatch(text) and not _EITHER.fullmatch(text))
-    marks = {mark for text in clear for mark in ".," if mark in text}
-    return usual if not marks else marks.pop() if len(marks) == 1 else ""
+def doubtful_mark(text: str) -> str | None:
+    """The mark in a number like 1.234, which may be a decimal or may group thousands."""
+    return either[1] if (either := _EITHER.fullmatch(text)) else None
+
+
+def evident_marks(texts: Iterable[str]) -> set[str]:
+    """The decimal marks of the numbers that leave no doubt, such as 42,5."""
+    clear = (text for text in texts if _PLAIN.fullmatch(text) and not doubtful_mark(text))
+    return {mark for text in clear for mark in ".," if mark in text}
 
 
 def number_of(cell: Any, mark: str) -> Decimal:

@@ -82,7 +82,9 @@ class _Reader:
                 network = _network_of(self._built(fields), has_size="links" in fields)
             rows = fibers_in(table, network)
             fields["fibers"] = rows.spans
-            self.notes.append(f"{counted(int(rows.spans[:, 2].sum()), 'given fiber')} from {table.origin}")
+            self.notes.append(
+                f"{counted(int(rows.spans[:, 2].sum()), 'given fiber')} for `pack`, from {table.origin}"
+            )
         return self._built(fields)
 
     def _built(self, fields: dict[str, Any]) -> Instance:
@@ -92,11 +94,12 @@ class _Reader:
     def _side_table(self, schema: Schema, path: FilePath | None, sheets: tuple[str, ...]) -> Table | None:
         """From the file that a flag names, or else from a sheet beside the demands."""
         if path is None:
-            return self.source.named_table(schema, *sheets)
+            return self.source.named_table(schema, *sheets, may_be_other=schema is FIBERS)
         source = Source(as_path(path), self.flags.encoding)
         if source.is_json:
             raise InputError(f"{path}: this is JSON, but {schema.wanted}")
-        return source.table(schema, *sheets, unless=_DEMAND_SHEETS)
+        others = {*_DEMAND_SHEETS, *_LINK_SHEETS, *_FIBER_SHEETS} - {*sheets}
+        return source.table(schema, *sheets, unless=tuple(others))
 
     def _network(self) -> Network | None:
         corridor = self.flags.corridor

@@ -52,7 +52,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def instance_fields(text: str) -> dict[str, Any]:
     """The arguments of ``Instance`` that the file gives."""
     content = load_object(text, INSTANCE_FORMAT)
-    if content.get("demands") is None:
+    if content.get("demands") in (None, ""):
         raise InputError("`demands` is missing")
     for key in content.keys() - _INSTANCE_KEYS:
         hint = "".join(f"; did you mean {near!r}?" for near in get_close_matches(key, _INSTANCE_KEYS, n=1))

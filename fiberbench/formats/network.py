@@ -18,11 +18,11 @@ from fiberbench.model.checks import shown
 LINKS = Schema(
     "links",
     [("nodea", "nodez")],
-    optional=["distance"],
-    synonyms={"nodeb": "nodez", "length": "distance", "km": "distance"}
+    optional=["distance", "length"],
+    synonyms={"nodeb": "nodez", "km": "length"}
     | dict.fromkeys(("source", "from"), "nodea")
     | dict.fromkeys(("destination", "target", "to"), "nodez"),
-    repeatable=["distance"],
+    repeatable=["distance", "length"],
     spelling="Node A, Node Z and, for lengths, Distance (km)",
 )
 
@@ -81,18 +81,21 @@ def graph_of(table: Table) -> Graph:
             spelling.setdefault(name_key(name), " ".join(name.split()))
     nodes = Nodes(list(spelling.values()))
     ends = zip(nodes.column(table, "nodea").tolist(), nodes.column(table, "nodez").tolist(), strict=True)
-    lengths = map(float, table.numbers("distance")) if "distance" in table else [1.0] * len(table)
+    column = next((meaning for meaning in LINKS.optional if meaning in table), None)
+    if column is None:
+        table.warn_of_lookalike("length|dist|km|mile", "Distance", "every link has length 1")
+    lengths = map(float, table.numbers(column)) if column else [1.0] * len(table)
     distance: dict[tuple[int, int], float] = {}
     for row, ((one, other), length) in enumerate(zip(ends, lengths, strict=True)):
         if one == other:
             raise table.error(row, f"the link joins {nodes.names[one]!r} to itself")
         if not 0.0005 < length <= limits.MAX_LINK_LENGTH:
-            raise table.error(row, f"{length:g} is not from 0.001 to {limits.MAX_LINK_LENGTH:,}", "distance")
+            raise table.error(row, f"{length:g} is not from 0.001 to {limits.MAX_LINK_LENGTH:,}", column)
         if distance.setdefault((one, other), length) != length:
             link = f"{nodes.names[one]!r} to {nodes.names[other]!r}"
             raise table.error(row, f"{link} is listed before with another distance, {distance[one, other]:g}")
         distance[other, one] = length
-    return Graph(nodes, distance, "distance" in table)
+    return Graph(nodes, distance, column is not None)
 
 
 def line_or_ring(graph: Graph) -> Network:

@@ -22,7 +22,7 @@ _LIGHTPATHS = Schema("lightpaths", [("demand", "fiber", "wavelength")], optional
 _FLAT = Schema(
     "lightpaths",
     [("demand", "fiber", "wavelength", "fiberfirst", "fiberlast")],
-    optional=["first", "last", "problem"],
+    optional=["first", "last", "problem", "wavelengths"],
     spelling="demand, fiber, wavelength, fiber_first, fiber_last",
 )
 _FIBERS = Schema("fibers", [("fiber", "first", "last")])
@@ -84,10 +84,8 @@ def write_plan(instance: Instance, result: Result, path: FilePath) -> None:
     lightpaths = plan_tables.lightpath_columns(instance, plan)
     if path.suffix.lower() == ".csv":
         first, last = plan.fibers[plan.assignments[:, 1] - 1].T.tolist()
-        write_csv(
-            path,
-            lightpaths | {"fiber_first": first, "fiber_last": last, "problem": [plan.problem] * len(first)},
-        )
+        whole = {"problem": [plan.problem] * len(first), "wavelengths": [plan.wavelengths] * len(first)}
+        write_csv(path, lightpaths | {"fiber_first": first, "fiber_last": last} | whole)
         return
     summary = {"instance": instance.name} | result.summary() | {"bound_reason": result.bound_reason}
     sheets = {
@@ -156,6 +154,9 @@ def _from_flat_table(table: Table, instance: Instance | None) -> SavedPlan:
         listed, fibers = fibers, instance.given_fibers
         is_given = (numbers >= 1) & (numbers <= len(fibers))
         fibers[numbers[is_given] - 1] = listed[is_given]
-    return SavedPlan(
-        Plan(fibers, assignments, "pack" if is_packing else "minimize"), {}, _listed_spans(table)
+    wavelengths = (
+        int(table.whole_numbers("wavelengths").min()) if "wavelengths" in table and len(table) else None
     )
+    with placed(table.place):
+        plan = Plan(fibers, assignments, "pack" if is_packing else "minimize", wavelengths)
+    return SavedPlan(plan, {}, _listed_spans(table))

@@ -11,6 +11,7 @@ from fiberbench.formats.cells import name_key
 from fiberbench.formats.network import Graph, Network, Nodes
 from fiberbench.formats.table import Table
 from fiberbench.model import Ints
+from fiberbench.model.checks import shown
 
 Route = Literal["shortest", "clockwise"]
 
@@ -93,6 +94,7 @@ def _through_mesh(table: Table, corridor: Network, mesh: Graph, source: Ints, de
             found[one, other] = list(stretches(paths_from(one)[other]))
         spans += [(*span, row) for span in found[one, other]]
     first, last, rows = np.array(spans, dtype=np.int64).reshape(-1, 3).T
-    away = len(table) - len(set(rows.tolist()))
-    how = f"node names, routed on shortest paths; {away:,} of {len(table):,} rows do not use the corridor"
+    how = "node names, routed on shortest paths"
+    if len(away := np.delete(table.row_numbers, rows)):
+        how += f"; {len(away):,} of {len(table):,} rows avoid the corridor: {shown(away)}"
     return Routed(first, last, rows, how)

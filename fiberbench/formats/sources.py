@@ -1,9 +1,10 @@
 """An opened file, and the tables in it."""
 
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 
-from fiberbench.errors import InputError
+from fiberbench.errors import InputError, InputWarning
 from fiberbench.formats.cells import header_key
 from fiberbench.formats.files import decode, placed, read_bytes
 from fiberbench.formats.sheets import Cells, Sheet, is_workbook, open_workbook, text_sheet
@@ -39,12 +40,15 @@ class Source:
             sheet, schema, str(self.path), "" if is_plain else f"{self._encoding}, {sheet.separation}"
         )
 
-    def named_table(self, schema: Schema, *names: str) -> Table | None:
-        """The workbook's sheet with the first of these names."""
+    def named_table(self, schema: Schema, *names: str, may_be_other: bool = False) -> Table | None:
+        """The workbook's sheet with the first of these names. It ``may_be_other`` than it sounds."""
         titles = {header_key(title): title for title in self._workbook or {}}
-        for name in names:
-            if name in titles and any(map(any, (sheet := self._sheet(titles[name])).rows)):
-                return Table(sheet, schema, self._place(titles[name]))
+        for title in (titles[name] for name in names if name in titles):
+            if not any(map(any, (sheet := self._sheet(title)).rows)):
+                continue
+            if not may_be_other or schema.header_row(sheet) is not None:
+                return Table(sheet, schema, self._place(title))
+            warnings.warn(f"{self._place(title)} is ignored: {schema.wanted}", InputWarning, stacklevel=2)
         return None
 
     def table(self, schema: Schema, *names: str, unless: tuple[str, ...] = ()) -> Table:

@@ -18,7 +18,15 @@ DEMANDS = Schema(
     synonyms={"from": "source", "lower": "start", "upper": "end", "routeid": "id"}
     | dict.fromkeys(("target", "to"), "destination"),
 )
-FIBERS = DEMANDS._replace(what="fibers", optional=["count"])
+FIBERS = DEMANDS._replace(
+    what="fibers",
+    optional=["count"],
+    synonyms={**DEMANDS.synonyms, "nodea": "source", "nodez": "destination"},
+)
+
+_LIKE_A_COUNT = (
+    r"^(qty|quantity|copies|amount|(n|no|num|number)?(of)?(count|lightpath|channel|circuit|fiber)s)$"
+)
 
 
 class SpanRows(NamedTuple):
@@ -31,15 +39,25 @@ class SpanRows(NamedTuple):
 def spans_in(table: Table, network: Network, route: Route) -> SpanRows:
     routed = _route(table, network, route)
     count = table.whole_numbers("count", blank=1) if "count" in table else np.ones(len(table), dtype=np.int64)
+    if "count" not in table:
+        table.warn_of_lookalike(_LIKE_A_COUNT, "count", "every row counts once")
     most = limits.MAX_LIGHTPATHS
     table.refuse(count < 1, "the count must be at least 1, not {}", count)
     table.refuse(np.cumsum(np.minimum(count, most + 1)) > most, f"the counts pass the limit of {most:,}")
     ids = list(map(table.texts("id").__getitem__, routed.row.tolist())) if "id" in table else None
+    if ids is None and network.mesh is not None:  # demands and rows no longer go one to one
+        ids = [f"row {number}" for number in table.row_numbers[routed.row]]
     return SpanRows(np.column_stack((routed.first, routed.last, count[routed.row])), ids, routed.how)
 
 
 def fibers_in(table: Table, network: Network) -> SpanRows:
     """A fiber lies along the corridor itself, wherever the shortest path between its ends may run."""
+    if network.mesh is not None and table.form == ("source", "destination"):
+        nodes = network.mesh.nodes
+        stops = [nodes.number(name) for name in network.nodes or ()]
+        for end in table.form:
+            is_away = ~np.isin(nodes.column(table, end), stops)
+            table.refuse(is_away, "{!r} is not on the corridor", table.texts(end))
     return spans_in(table, replace(network, mesh=None), "clockwise")
 
 

@@ -1,5 +1,7 @@
 """A sheet under its header: columns found by meaning, and errors that name the row."""
 
+import re
+import warnings
 from collections.abc import Collection, Mapping, Sequence
 from decimal import Decimal
 from operator import itemgetter
@@ -8,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fiberbench.errors import InputError
-from fiberbench.formats.cells import decimal_mark, header_key, number_of, text_of
+from fiberbench.errors import InputError, InputWarning
+from fiberbench.formats.cells import doubtful_mark, evident_marks, header_key, number_of, text_of
 from fiberbench.formats.sheets import HEADER_WITHIN_ROWS, Cells, Sheet
 from fiberbench.model import Ints
 from fiberbench.model.checks import shown
@@ -30,10 +32,7 @@ class Schema(NamedTuple):
 
     def meaning(self, cell: Any) -> str:
         key = header_key(cell)
-        for word in (*self.repeatable, *self.synonyms):
-            if key.startswith(word) and self.synonyms.get(word, word) in self.repeatable:
-                key = word
-        return self.synonyms.get(key, key)
+        return next((word for word in self.repeatable if key.startswith(word)), self.synonyms.get(key, key))
 
     def forms_in(self, row: Cells) -> list[tuple[str, ...]]:
         meanings = set(map(self.meaning, row[:1000]))
@@ -58,7 +57,7 @@ class Table:
 
     def __init__(self, sheet: Sheet, schema: Schema, place: str, saved_as: str = "") -> None:
         self.place, self._saved_as = place, saved_as
-        self._usual_mark = "," if sheet.delimiter == ";" else "."
+        self._delimiter = sheet.delimiter
         if (top := schema.header_row(sheet)) is None:
             first = next((row for row in sheet.rows if any(map(text_of, row))), None)
             found = f"the first row is {shown([text_of(cell) for cell in first])}" if first else "it is empty"
@@ -93,6 +92,12 @@ class Table:
         column = f", column {self.heading(meaning)!r}" if meaning else ""
         return InputError(f"{self.place}, row {self.row_numbers[row]}{column}: {cause}")
 
+    def warn_of_lookalike(self, pattern: str, wanted: str, consequence: str) -> None:
+        """For a table that lacks an optional column, but has one that was probably meant as it."""
+        for heading in (text_of(cell) for cell in self._header if re.search(pattern, header_key(cell))):
+            advice = f"the column {heading!r} is ignored, so {consequence}; call it {wanted!r} to use it"
+            warnings.warn(f"{self.place}: {advice}", InputWarning, stacklevel=2)
+
     def refuse(self, broken: NDArray[np.bool_], cause: str, *values: Sequence[Any] | Ints) -> None:
         """Raise for the first broken row. Its entries of ``values`` fill the braces in ``cause``."""
         if broken.any():
@@ -100,10 +105,12 @@ class Table:
             raise self.error(row, cause.format(*(column[row] for column in values)))
 
     def cells(self, meaning: str) -> list[Any]:
-        """Where a column appears twice, the second fills the first one's gaps."""
+        """Where a header appears twice, the second column fills the first one's gaps."""
         first, *others = self._places[meaning]
         cells = list(map(itemgetter(first), self._rows))
-        for other in others[:1]:
+        for other in (
+            each for each in others if header_key(self._header[each]) == header_key(self._header[first])
+        ):
             cells = [
                 cell if text_of(cell) else row[other] for cell, row in zip(cells, self._rows, strict=True)
             ]
@@ -112,10 +119,9 @@ class Table:
     def texts(self, meaning: str) -> list[str]:
         return list(map(text_of, self.cells(meaning)))
 
-    def numbers(self, meaning: str, blank: int | None = None) -> list[Decimal]:
+    def numbers(self, meaning: str, blank: int | None = None, are_whole: bool = False) -> list[Decimal]:
         cells = self.cells(meaning)
-        distinct = {(type(cell), cell) for cell in cells}
-        mark = decimal_mark((cell.strip() for kind, cell in distinct if kind is str), self._usual_mark)
+        mark = self._decimal_mark(meaning, {cell.strip() for cell in cells if type(cell) is str}, are_whole)
         known: dict[tuple[type, Any], Decimal] = {}
         for row, cell in enumerate(cells):
             if (key := (type(cell), cell)) not in known:
@@ -128,12 +134,26 @@ class Table:
     def whole_numbers(self, meaning: str, blank: int | None = None) -> Ints:
         if (plain := _plain_integers(self.cells(meaning))) is not None:
             return plain
-        numbers = self.numbers(meaning, blank)
+        numbers = self.numbers(meaning, blank, are_whole=True)
         for row, number in enumerate(numbers):
             if abs(number) > _LARGEST or number != int(number):
                 cause = "is too large" if abs(number) > _LARGEST else "is not a whole number"
                 raise self.error(row, f"{number} {cause}", meaning)
         return np.fromiter(map(int, numbers), np.int64, len(numbers))
+
+    def _decimal_mark(self, meaning: str, texts: set[str], are_whole: bool) -> str:
+        """Where the column does not show it, only a file that is separated by commas settles it."""
+        if marks := evident_marks(texts):
+            return marks.pop() if len(marks) == 1 else ""
+        if self._delimiter == ",":
+            return "."
+        mark = "" if are_whole else "," if self._delimiter == ";" else "."
+        if doubtful := sorted(text for text in texts if doubtful_mark(text) == mark):
+            place = f"{self.place}, column {self.heading(meaning)!r}"
+            warnings.warn(
+                f"{place}: {doubtful[0]} is read as a decimal, not as thousands", InputWarning, stacklevel=2
+            )
+        return mark
 
     def _find_columns(self, schema: Schema, place: str) -> tuple[tuple[str, ...], dict[str, list[int]]]:
         form, *others = schema.forms_in(self._header)

@@ -140,7 +140,9 @@ class Instance:
     def describe_demand(self, number: int) -> str:
         """A demand as messages name it."""
         label = f" ({self.ids[number - 1]!r})" if self.ids and self.ids[number - 1] else ""
-        return f"demand {number}{label} {self.demands[number - 1, :2].tolist()}"
+        first, last = self.demands[number - 1, :2].tolist()
+        ends = f" from {self.nodes[first - 1]} to {self.nodes[last % len(self.nodes)]}" if self.nodes else ""
+        return f"demand {number}{label} {[first, last]}{ends}"
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Instance) and all(
@@ -218,10 +220,12 @@ class Instance:
 
     def _check_total(self) -> None:
         units = self.links if self.lengths is None else float(self.lengths.sum()) * self.scale
-        if units * max(self.lightpath_count, 4) > limits.MAX_TOTAL:
+        has_fractions = self.lengths is not None and bool((self.lengths % 1).any())
+        most = limits.MAX_FRACTIONAL_TOTAL if has_fractions else limits.MAX_TOTAL
+        if units * max(self.lightpath_count, 4) > most:
             raise InputError(
                 f"{self.lightpath_count:,} lightpaths on a network of length {units / self.scale:.4g} "
-                "could overflow 64 bits; give the lengths in a larger unit"
+                "could overflow 64 bits; give the lengths in a larger unit, or as whole numbers"
             )
 
 

@@ -6,4 +6,5 @@ MAX_LINKS = 10**10
 MAX_WAVELENGTHS = 10**9
 MAX_LINK_LENGTH = 10**12  # its thousandths are still exact in a double
 MAX_TOTAL = 2**62  # lightpaths × the length of the network, in exact units
+MAX_FRACTIONAL_TOTAL = 2**52  # the same where values are reported as doubles
 MAX_SEED = 2**63 - 1

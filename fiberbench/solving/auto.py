@@ -29,6 +29,7 @@ _GROUPED_REACH, _RELAXED_REACH, _PACKING_REACH = 4_000, 30_000, 100_000
 _PAIRING_REACH = 60_000
 _DIVING_REACH = 40_000  # for each root of a second
 _SPARSE_LOAD = 14
+_MOST_UNITS_FOR_HIGHS = 5e8  # beyond, the margin on its bound is a whole unit
 _WINDOW_LINKS = 12
 _FIRST_SEARCH_SECONDS = 0.3
 
@@ -99,7 +100,10 @@ def _prove(race: LengthRace, deadline: Deadline, seed: int, threads: int) -> Non
         if StartGrouped(race.spans, slack=0).size < math.sqrt(seconds) * _DIVING_REACH:
             attempts.round_relaxation(race, seed, deadline.within(seconds * (0.3 if is_in_reach else 0.7)))
         if is_in_reach:
-            solve_grouped(race, model, deadline, highs)
+            is_precise = race.value < _MOST_UNITS_FOR_HIGHS * model.unit
+            solve_grouped(
+                race, model, deadline, highs if is_precise else Engine("cpsat", max(2, threads), seed)
+            )
             return
         if model.size < deadline.remaining * _RELAXED_REACH:
             attempts.relax(race, model, model.build(), deadline.within(seconds / 4))

@@ -3,7 +3,7 @@ from itertools import combinations
 
 import pytest
 
-from fiberbench import approx, verify
+from fiberbench import Instance, approx, verify
 from fiberbench.intervals.scheduling import longest_tracks
 from fiberbench.intervals.spans import spans_of
 from tests import support
@@ -45,3 +45,8 @@ def test_guarantees_on_known_optima(algorithm, factor):
         value = verify(instance, algorithm(instance))
         assert value >= optimum
         assert instance.is_ring or value <= factor * optimum
+
+
+def test_tracks_go_by_length_and_not_by_number():
+    instance = Instance.line([[1, 9], [1, 9], [1, 1], [5, 5], [9, 9]], 2)
+    assert verify(instance, approx.greedy_tracking(instance)) == 9 + 3

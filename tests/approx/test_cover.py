@@ -3,6 +3,8 @@ import pytest
 from fiberbench import CannotPack, InputError, Instance, approx, generate, pack, verify
 from fiberbench.approx._cover import cover_packing
 from fiberbench.intervals.packing import packing_of
+from fiberbench.race import Deadline
+from fiberbench.solving import starts
 from fiberbench.solving.catalog import shape_of
 from tests import support
 
@@ -36,3 +38,14 @@ def test_packing_needs_fibers_and_a_line():
         pack(Instance.line([[1, 2]], 2))
     with pytest.raises(InputError, match="ring"):
         pack(Instance.ring([[1, 2]], links=3, fibers=[[1, 3]]))
+
+
+def test_the_inner_fiber_goes_first():
+    assert approx.cover(Instance.line([[3, 4], [1, 1]], fibers=[[1, 4], [3, 4]])).assignments[0, 1] == 2
+
+
+@pytest.mark.parametrize(("fibers", "is_bound"), [([[1, 3], [2, 3]], True), ([[1, 2], [2, 3]], False)])
+def test_the_rounds_count_as_a_bound_only_without_crossings(monkeypatch, fibers, is_bound):
+    monkeypatch.setattr(starts, "cover_packing", lambda *both: cover_packing(*both)._replace(rounds=99))
+    race = starts.open_packing_race(Instance.line([[1, 2], [2, 3]], fibers=fibers), Deadline(), None)
+    assert (race.bound.value == 99) == is_bound

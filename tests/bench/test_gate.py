@@ -36,6 +36,7 @@ def solve(instance):
         ({"best_known": 9, "lower_bound": 9}, ["changed optimum"]),
         ({"best_known": 11, "lower_bound": 11}, ["changed optimum"]),
         ({"instance": "other"}, ["missing row"]),
+        ({"instance": "other", "status": "error", "value": None}, ["missing row", "error"]),
         ({"digest": "b"}, ["changed instance"]),
     ],
 )

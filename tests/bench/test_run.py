@@ -109,6 +109,14 @@ def test_failures_harm_no_other_row(cli, cases):
     assert {row.status for row in rows[2::3]} == {"ok"}
 
 
+def test_an_error_is_tried_again(cli, cases):
+    Path("mine.py").write_text("def solve(instance):\n    return list(open('labels').read())\n")
+    for expected in ("error", "ok"):
+        cli("bench", "cases/6.json", "-a", "mine.py:solve")
+        assert read_rows(Path("results/latest/ratios.csv"))[0].status == expected
+        Path("labels").write_text("abcdef")
+
+
 def test_a_killed_run_goes_on_and_an_edit_runs_again(cli, cases):
     write_logging_algorithm()
     arguments = ["bench", cases, "-a", "mine.py:solve", "--time-limit", "100"]

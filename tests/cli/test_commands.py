@@ -71,6 +71,7 @@ def test_pack_answers_yes_no_or_undecided(cli):
         ("bench d.csv -w 2 -a cover", "none of the algorithms"),
         ("bench d.csv -w 2 -a d.py:f", "no such file"),
         ("bench d.csv -w 2 --out d.csv", "cannot be used"),
+        ("bench -w 2", "a suite sets its own"),
         ("check a --baseline b", "ratios.csv"),
         ("worst -a cpsat -o a.json", "is exact"),
         ("worst -a simple --topology tree -o a.json", "unknown topology"),

@@ -157,6 +157,13 @@ def test_the_busy_time_format(load):
         ("first;last\n1;1.234\n", {}, "could be 1234"),
         ('first,last\n1,"1,234"\n', {}, "could be 1234"),
         ('first,last,id\n1,2,"a\n3,4,b\n', {}, "row 2: a quote is never closed"),
+        ("first\tlast\n1\t1.000\n", {}, "could be 1000"),
+        ('{"demands": ""}', {}, "`demands` is missing"),
+        (
+            "from,to\n",
+            {"network": MESH, "corridor": "A,B", "fibers": "Node A,Node Z\nA,E\n"},
+            "not on the corridor",
+        ),
         ("first,last\n3,2\n", {}, "row 2.*only a ring"),
         ("first,last\n0,2\n", {}, "numbered from 1"),
         ("first,last\n1,1e11\n", {}, "limit of 10,000,000,000 links"),
@@ -191,9 +198,24 @@ def test_bad_input_names_the_file_the_place_and_the_cause(load, content, flags, 
         load(content, **flags)
 
 
-def test_a_misspelled_key_is_not_passed_over(load):
-    with pytest.warns(InputWarning, match="did you mean 'lengths'"):
-        load('{"demands": [], "lenghts": [1]}')
+@pytest.mark.parametrize(
+    ("content", "flags", "message"),
+    [
+        ('{"demands": [], "lenghts": [1]}', {}, "did you mean 'lengths'"),
+        ("first,last,Quantity\n1,2,30\n", {}, "'Quantity' is ignored"),
+        ("from,to\n", {"network": "Node A,Node Z,Fiber length\nA,B,3\n"}, "'Fiber length' is ignored"),
+        ("from,to\n", {"network": "Node A\tNode Z\tkm\nA\tB\t1.200\n"}, "not as thousands"),
+    ],
+)
+def test_a_likely_slip_is_not_passed_over(load, content, flags, message):
+    with pytest.warns(InputWarning, match=message):
+        load(content, **flags)
+
+
+def test_the_distance_column_beats_its_lookalikes(load):
+    assert load(
+        "from,to\n", network="Node A,Node Z,km post,Length,Distance\nA,B,1,2,3\n"
+    ).lengths.tolist() == [3]
 
 
 def test_limits_are_met_before_the_content_is_parsed(load, monkeypatch, tmp_path):

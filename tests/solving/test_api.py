@@ -46,6 +46,13 @@ def test_auto_proves_every_corridor():
         assert solve(instance, time_limit=60).value == support.load_bound(instance)
 
 
+def test_auto_proves_long_fractional_lengths():
+    instance = Instance.line(
+        [[1, 3], [1, 2], [2, 3]], 2, lengths=[7_000_000.001, 5_000_000.002, 9_000_000.005]
+    )
+    assert solve(instance, time_limit=60).lower_bound == support.least_fiber(instance)
+
+
 def test_independent_parts_add_up():
     parts = [
         [first + shift, last + shift] for shift in (0, 5, 20) for first, last in ([1, 5], [1, 3], [3, 5])
