@@ -169,9 +169,8 @@ def _smaller(instance: Instance) -> Iterator[Instance]:
 
     def without_link(spans: Ints, link: int) -> Ints:
         first, last = spans[(spans[:, 0] != link) | (spans[:, 1] != link), :2].T
-        return (np.column_stack((first - (first > link), last - (last >= link))) - 1) % (
-            instance.links - 1
-        ) + 1
+        shifted: Ints = np.column_stack((first - (first > link), last - (last >= link)))
+        return (shifted - 1) % (instance.links - 1) + 1
 
     for row in range(len(instance.demands) if len(instance.demands) > 1 else 0):
         yield rebuilt(np.delete(instance.demands, row, axis=0), instance.fibers, instance.links)

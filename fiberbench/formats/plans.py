@@ -84,8 +84,9 @@ def write_plan(instance: Instance, result: Result, path: FilePath) -> None:
     lightpaths = plan_tables.lightpath_columns(instance, plan)
     if path.suffix.lower() == ".csv":
         first, last = plan.fibers[plan.assignments[:, 1] - 1].T.tolist()
-        whole = {"problem": [plan.problem] * len(first), "wavelengths": [plan.wavelengths] * len(first)}
-        write_csv(path, lightpaths | {"fiber_first": first, "fiber_last": last} | whole)
+        lightpaths.update(fiber_first=first, fiber_last=last)
+        lightpaths.update(problem=[plan.problem] * len(first), wavelengths=[plan.wavelengths] * len(first))
+        write_csv(path, lightpaths)
         return
     summary = {"instance": instance.name} | result.summary() | {"bound_reason": result.bound_reason}
     sheets = {
