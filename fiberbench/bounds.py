@@ -10,6 +10,7 @@ from fiberbench.intervals.sorting import first_of_each, stable_order
 from fiberbench.intervals.spans import Spans, load_of
 from fiberbench.model import Ints
 from fiberbench.runtime.jit import kernel
+from fiberbench.runtime.sharing import shared
 
 LOAD_BOUND = "the load bound"
 
@@ -26,6 +27,7 @@ def load_bound(spans: Spans) -> int:
     return int(spans.fibers_needed @ spans.link_length)
 
 
+@shared
 def span_bound(packing: Packing) -> Bound:
     """For packing: the most, over spans, of ⌈lightpaths that contain it / fibers that contain it⌉.
 

@@ -124,8 +124,9 @@ def _check_clashes(instance: Instance, plan: Plan, spans: Ints) -> None:
     wraps = np.flatnonzero(first > last)
     starts = np.concatenate((origin + first, origin[wraps] + 1))
     ends = np.concatenate((origin + last, origin[wraps] + instance.links))
-    starts.sort()
-    ends.sort()
+    # The default sort's speed varies fivefold between processors, which would trip the runtime gate.
+    starts.sort(kind="stable")
+    ends.sort(kind="stable")
     if (place := _first(starts[1:] <= ends[:-1])) is not None:
         shared, link = divmod(int(starts[place + 1]), stride)
         on_link = (link - first) % instance.links <= (last - first) % instance.links

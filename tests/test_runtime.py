@@ -7,6 +7,7 @@ import time
 
 import pytest
 
+from fiberbench.runtime.sharing import shared, sharing
 from fiberbench.runtime.workers import Worker, WorkerFailed, WorkerStopped
 from tests.support import ROOT
 
@@ -36,3 +37,18 @@ def test_the_first_run_compiles_elsewhere_if_the_package_cannot_be_written(tmp_p
     assert "Compiling" in first.stderr
     assert "Compiling" not in second.stderr
     assert "simple, 0." in first.stdout  # the seconds of compiling are not reported
+
+
+def test_an_answer_is_shared_only_for_the_same_object_and_within_the_block():
+    copy, one, other = shared(list), [1], [2]
+    with sharing():
+        answer = copy(one)
+        assert copy(one) is answer
+        assert copy(other) == other
+    assert copy(other) is not copy(other)
+
+
+@pytest.mark.parametrize("engine", ["cpsat_engine", "pulp_engine"])
+def test_a_solver_process_starts_without_numba(engine):
+    code = f"import sys, fiberbench.exact.{engine}; print('numba' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"

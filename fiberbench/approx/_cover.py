@@ -98,10 +98,12 @@ def _take_round(
     first = lightpaths.first_from[left]
     took_any = False
     while node > left:
-        least = minimum(waiting, first, lightpaths.first_from[node])
-        if least == ABSENT:
-            break
-        chosen = first_at_most(waiting, first, max(least, -node))
+        chosen = first_at_most(waiting, first, -node)
+        if chosen < 0 or lightpaths.start[chosen] >= node:
+            least = minimum(waiting, first, lightpaths.first_from[node])
+            if least == ABSENT:
+                break
+            chosen = first_at_most(waiting, first, least)
         assign(waiting, chosen, ABSENT)
         fiber_of[chosen], node, took_any = fiber, lightpaths.start[chosen], True
     return took_any

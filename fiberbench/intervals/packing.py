@@ -10,6 +10,7 @@ from fiberbench.intervals.layout import Channels, assignments_of
 from fiberbench.intervals.sorting import stable_order
 from fiberbench.intervals.spans import Spans, arrange
 from fiberbench.model import Instance, Ints, Plan
+from fiberbench.runtime.sharing import shared
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +26,7 @@ class Packing:
         return any_cross(self.fiber_start, self.fiber_end)
 
 
+@shared
 def packing_of(instance: Instance) -> Packing:
     """Raises ``CannotPack`` for a demand that lies inside no fiber."""
     fibers = instance.given_fibers

@@ -4,20 +4,28 @@ import numpy as np
 
 from fiberbench.model import Ints
 
+_FEW_KEYS = 2_000
+
 
 def stable_order(keys: Ints) -> Ints:
-    """A stable argsort of non-negative keys.
+    """A stable argsort of non-negative keys."""
+    return _order_and_sorted(keys)[0]
 
-    Sorting values is several times faster than sorting indices, so the index rides in the low bits.
-    """
-    index_bits = len(keys).bit_length()
-    if int(keys.max(initial=0)).bit_length() + index_bits > 63:
-        return np.argsort(keys, kind="stable")
-    packed = keys << index_bits
+
+def _order_and_sorted(keys: Ints) -> tuple[Ints, Ints]:
+    index_bits, key_bits = len(keys).bit_length(), int(keys.max(initial=0)).bit_length()
+    if len(keys) <= _FEW_KEYS or key_bits + index_bits > 63:
+        order = np.argsort(keys, kind="stable")
+        return order, keys[order]
+    # Imported late, so that solver processes start without Numba.
+    from fiberbench.intervals.radix import sorted_by_bits
+
+    packed = keys << index_bits  # the index rides in the low bits
     packed |= np.arange(len(keys))
-    packed.sort()
-    packed &= (1 << index_bits) - 1
-    return packed
+    packed = sorted_by_bits(packed, index_bits, key_bits)
+    order = packed & ((1 << index_bits) - 1)
+    packed >>= index_bits
+    return order, packed
 
 
 def ranks(values: Ints) -> tuple[Ints, Ints]:
@@ -25,8 +33,7 @@ def ranks(values: Ints) -> tuple[Ints, Ints]:
     if values.max(initial=0) <= 4 * len(values):
         present = np.bincount(values) > 0
         return np.flatnonzero(present), (np.cumsum(present) - 1)[values]
-    order = stable_order(values)
-    ordered = values[order]
+    order, ordered = _order_and_sorted(values)
     is_new = np.concatenate(([True], ordered[1:] != ordered[:-1]))
     rank = np.empty_like(values)
     rank[order] = np.cumsum(is_new) - 1

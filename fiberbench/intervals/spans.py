@@ -9,6 +9,7 @@ import numpy as np
 
 from fiberbench.intervals.sorting import ranks, stable_order
 from fiberbench.model import Instance, Ints
+from fiberbench.runtime.sharing import shared
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,6 +129,7 @@ def arrange(
     return Spans(start[order], end[order], links, is_ring, wavelengths, position - position[0], node, order)
 
 
+@shared
 def spans_of(instance: Instance) -> Spans:
     first, last = instance.lightpaths.T
     around = instance.links if instance.is_ring else 0

@@ -17,6 +17,7 @@ from fiberbench.model import Instance, Number, Plan, Problem, Result, limits
 from fiberbench.model.checks import whole_number
 from fiberbench.race import Deadline, PackingRace
 from fiberbench.runtime.clock import work_clock
+from fiberbench.runtime.sharing import sharing
 from fiberbench.solving import catalog, custom
 from fiberbench.solving.options import Options, checked_options
 from fiberbench.solving.starts import open_length_race, open_packing_race
@@ -114,8 +115,10 @@ def _run(
     function = row.load()
     if row.kind == "approximation":
         keywords = {option: getattr(options, option) for option in row.options}
-        plan, seconds = _timed(lambda: function(instance, **keywords))
-        return _judge(instance, row.name, plan, solver_free_bound(instance, problem), seconds)
+        with sharing():
+            plan, seconds = _timed(lambda: function(instance, **keywords))
+            bound = solver_free_bound(instance, problem)
+        return _judge(instance, row.name, plan, bound, seconds)
 
     def report() -> None:
         if progress is not None:
