@@ -140,7 +140,7 @@ def _draw_load(stage: _Stage, plan: Plan | None) -> None:
         )
     stage.axes.fill_between(*steps(load), color=ACCENT, linewidth=0, label="load")
     heading = f"Load, in fibers of {wavelengths} wavelengths" if wavelengths else "Load, in lightpaths"
-    stage.frame(max(math.ceil(load.max()), laid.max(), 1) * 1.05, heading)
+    stage.frame(max(math.ceil(load.max()), int(laid.max()), 1) * 1.05, heading)
     stage.axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
     if instance.is_ring:
         stage.axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.07), ncols=3, fontsize=8)

@@ -86,7 +86,7 @@ def _is_sparse_pairing(race: LengthRace) -> bool:
     """Here the pairing model beats search at finding plans too, and its windows can use every core."""
     model = best_model(race.spans)
     is_in_reach = isinstance(model, Pairing) and model.size < race.remaining * _PAIRING_REACH / 2
-    return is_in_reach and race.spans.load.mean() < _SPARSE_LOAD
+    return is_in_reach and float(race.spans.load.mean()) < _SPARSE_LOAD
 
 
 def _prove(race: LengthRace, deadline: Deadline, seed: int, threads: int) -> None:
