@@ -14,6 +14,7 @@ from fiberbench.formats.instances import Flags, read_explained
 from fiberbench.intervals.packing import packing_of
 from fiberbench.intervals.spans import spans_of
 from fiberbench.model import Instance, Number, Problem
+from fiberbench.runtime.sharing import sharing
 from fiberbench.solving.api import shown_value, solver_free_bound
 from fiberbench.solving.catalog import Shape, shape_of
 
@@ -95,7 +96,7 @@ def cases_from(origin: Origin, family: str) -> list[Case]:
     if instance.wavelengths is not None or not problems:
         problems.insert(0, "minimize")
     cases = []
-    with placed(origin.path if isinstance(origin, Stored) else instance.name):
+    with placed(origin.path if isinstance(origin, Stored) else instance.name), sharing():
         for problem in problems:
             spans = spans_of(instance) if problem == "minimize" else packing_of(instance).spans
             case = Case(

@@ -37,9 +37,10 @@ def assign(tree: Tree, index: int, value: int) -> None:
         while node >= _WIDTH:
             node = _parent(node)
             tree[node] = min(tree[node], value)
-    while node >= _WIDTH and tree[_parent(node)] == previous:
-        tree[_parent(node)] = _least_sibling(tree, node, 0, _WIDTH)
-        node = _parent(node)
+    else:
+        while node >= _WIDTH and tree[_parent(node)] == previous:
+            tree[_parent(node)] = _least_sibling(tree, node, 0, _WIDTH)
+            node = _parent(node)
 
 
 @step

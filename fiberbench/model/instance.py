@@ -96,8 +96,6 @@ class Instance:
     @property
     def lightpaths(self) -> Ints:
         """One [first, last] row for each lightpath: demands in order, counts written out."""
-        if self.lightpath_count == len(self.demands):
-            return self.demands[:, :2].copy()
         return np.repeat(self.demands[:, :2], self.demands[:, 2], axis=0)
 
     @property
