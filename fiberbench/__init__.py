@@ -1,4 +1,4 @@
-"""Fiber minimization on optical lines and rings.
+"""Fiber minimization on optical lines, rings and meshes.
 
 The names in ``__all__``, here and in ``fiberbench.approx``, are the public interface. All else is internal.
 """
@@ -12,9 +12,9 @@ if TYPE_CHECKING:
     from fiberbench import approx
     from fiberbench.families import generate
     from fiberbench.formats import read, read_plan, write, write_plan
-    from fiberbench.model import Instance, Plan, Result
+    from fiberbench.model import Instance, Mesh, MeshPlan, Plan, Result
     from fiberbench.solving import pack, solve
-    from fiberbench.verifier import verify
+    from fiberbench.verifier import checked_bound, verify
 
 __version__ = "0.1.0"
 
@@ -24,9 +24,12 @@ __all__ = [
     "InputWarning",
     "Instance",
     "InvalidPlan",
+    "Mesh",
+    "MeshPlan",
     "Plan",
     "Result",
     "approx",
+    "checked_bound",
     "generate",
     "pack",
     "read",
@@ -41,9 +44,9 @@ __all__ = [
 _HOMES = {
     "families": ("generate",),
     "formats": ("read", "read_plan", "write", "write_plan"),
-    "model": ("Instance", "Plan", "Result"),
+    "model": ("Instance", "Mesh", "MeshPlan", "Plan", "Result"),
     "solving": ("pack", "solve"),
-    "verifier": ("verify",),
+    "verifier": ("checked_bound", "verify"),
 }
 
 if not TYPE_CHECKING:

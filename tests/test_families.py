@@ -5,7 +5,7 @@ import pytest
 from fiberbench import InputError, generate, pack, solve
 from fiberbench.bench.cases import digest_of
 from fiberbench.families import FAMILIES, generate_with_optimum
-from fiberbench.solving.catalog import shape_of
+from fiberbench.solving.posing import pose
 from tests import support
 
 
@@ -39,8 +39,8 @@ def test_the_gap_family_has_the_papers_load_bound():
 
 
 def test_nested_fibers_do_not_cross():
-    assert shape_of(generate("pack-nested", demands=900), "pack") == "nested"
-    assert shape_of(generate("pack-crossing", demands=900), "pack") == "crossing"
+    assert pose(generate("pack-nested", demands=900), "pack").shape == "nested"
+    assert pose(generate("pack-crossing", demands=900), "pack").shape == "crossing"
 
 
 def test_an_unknown_family_names_the_nearest():

@@ -50,5 +50,5 @@ def test_an_answer_is_shared_only_for_the_same_object_and_within_the_block():
 
 @pytest.mark.parametrize("engine", ["cpsat_engine", "pulp_engine"])
 def test_a_solver_process_starts_without_numba(engine):
-    code = f"import sys, fiberbench.exact.{engine}; print('numba' in sys.modules)"
+    code = f"import sys, fiberbench.engines.{engine}; print('numba' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"

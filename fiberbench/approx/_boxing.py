@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fiberbench.arrays.sorting import stable_order
 from fiberbench.intervals.layout import Channels, Layout, colored, plan_of
 from fiberbench.intervals.ring import lay_out
-from fiberbench.intervals.sorting import stable_order
 from fiberbench.intervals.spans import Spans, spans_of
 from fiberbench.model import Instance, Ints, Plan
 from fiberbench.model.checks import positive_number

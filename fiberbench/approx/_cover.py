@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fiberbench.bounds import span_bound
+from fiberbench.arrays.sorting import first_of_each, stable_order
+from fiberbench.intervals.bounds import span_bound
 from fiberbench.intervals.layout import Channels, colored
 from fiberbench.intervals.min_tree import ABSENT, Tree, assign, first_at_most, min_tree, minimum
 from fiberbench.intervals.packing import Packing, packed_plan, packing_of
-from fiberbench.intervals.sorting import first_of_each, stable_order
 from fiberbench.model import Instance, Ints, Plan
 from fiberbench.runtime.jit import kernel, step
 

@@ -4,32 +4,44 @@ A fiber's full links divide it into independent gaps, and what it once turned do
 So filling each gap with the longest lightpath left inside it gives first fit's plan without a scan.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, overload
 
 import numpy as np
 
+from fiberbench.approx._mesh_first_fit import first_fit_lighting
+from fiberbench.arrays.sorting import stable_order
+from fiberbench.graphs.traffic import traffic_of
 from fiberbench.intervals.layout import Channels, colored, plan_of
 from fiberbench.intervals.load_tree import add_load, first_below, first_reaching, load_tree
 from fiberbench.intervals.min_tree import ABSENT, Tree
 from fiberbench.intervals.ring import lay_out
-from fiberbench.intervals.sorting import stable_order
 from fiberbench.intervals.spans import Spans, spans_of
-from fiberbench.model import Instance, Ints, Plan
+from fiberbench.model import AnyInstance, AnyPlan, Instance, Ints, Mesh, MeshPlan, Plan, Problem
 from fiberbench.runtime.jit import kernel, step
 
 _RANK, _NEGATED_START, _END = range(3)
 
 
-def first_fit(instance: Instance) -> Plan:
+@overload
+def first_fit(instance: Instance) -> Plan: ...
+@overload
+def first_fit(instance: Mesh, problem: Problem = "minimize") -> MeshPlan: ...
+def first_fit(instance: AnyInstance, problem: Problem = "minimize") -> AnyPlan:
     """Plan a line with at most four times the optimum. A ring is cut as in ``simple_ring``.
 
     Take the lightpaths longest first, the leftmost on a tie, each into the first fiber with room.
     O(m √m) time at worst. Flammini et al., *Minimizing Total Busy Time in Parallel Scheduling with
     Application to Optical Networks*.
 
+    On a mesh there is no guarantee. Each lightpath takes the first wavelength that adds the least fiber, or
+    in a packing the first that is free; a free demand tries its three shortest routes.
+
     >>> first_fit(Instance.line([[1, 5], [1, 3], [3, 4]], wavelengths=2)).fibers.tolist()
     [[1, 5], [3, 4]]
     """
+    if isinstance(instance, Mesh) or problem != "minimize":
+        traffic = traffic_of(instance, problem)
+        return traffic.plan_of(first_fit_lighting(traffic))
     spans = spans_of(instance)
     return plan_of(instance, spans, lay_out(spans, first_fit_line))
 

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fiberbench.arrays.sorting import first_of_each, interleaved, stable_order
 from fiberbench.errors import InputError
 from fiberbench.intervals.layout import Channels, plan_of
 from fiberbench.intervals.min_tree import ABSENT, Tree, assign, first_at_most, min_tree
 from fiberbench.intervals.ring import lay_out
-from fiberbench.intervals.sorting import first_of_each, interleaved, stable_order
 from fiberbench.intervals.spans import Spans, spans_of
 from fiberbench.model import Instance, Ints, Plan
 from fiberbench.runtime.jit import kernel, step

@@ -11,12 +11,10 @@ from fiberbench.errors import InputError, InputWarning
 from fiberbench.families import generate_with_optimum
 from fiberbench.formats.files import placed
 from fiberbench.formats.instances import Flags, read_explained
-from fiberbench.intervals.packing import packing_of
-from fiberbench.intervals.spans import spans_of
 from fiberbench.model import Instance, Number, Problem
 from fiberbench.runtime.sharing import sharing
-from fiberbench.solving.api import shown_value, solver_free_bound
-from fiberbench.solving.catalog import Shape, shape_of
+from fiberbench.solving.posing import pose, problems_of
+from fiberbench.solving.question import Shape
 
 _SUFFIXES = (".json", ".csv", ".tsv", ".txt", ".xlsx", ".xls")
 _PATH_FLAGS = ("network", "fibers")
@@ -92,24 +90,21 @@ class Case(NamedTuple):
 def cases_from(origin: Origin, family: str) -> list[Case]:
     """An instance with given fibers is packed, and one with wavelengths is minimized; it may be both."""
     instance, optimum = origin.load()
-    problems: list[Problem] = [] if instance.fibers is None else ["pack"]
-    if instance.wavelengths is not None or not problems:
-        problems.insert(0, "minimize")
     cases = []
     with placed(origin.path if isinstance(origin, Stored) else instance.name), sharing():
-        for problem in problems:
-            spans = spans_of(instance) if problem == "minimize" else packing_of(instance).spans
+        for problem in problems_of(instance):
+            question = pose(instance, problem)
             case = Case(
                 origin,
                 family,
                 instance.name,
                 problem,
-                shape_of(instance, problem),
+                question.shape,
                 digest_of(instance, problem),
                 instance.lightpath_count,
-                int(spans.fibers_needed.max(initial=0)) * (problem == "minimize"),
+                question.peak_fibers,
                 instance.to_length(instance.total_units),
-                shown_value(instance, problem, solver_free_bound(instance, problem).value),
+                question.shown(question.bound().value),
                 optimum,
             )
             cases.append(case)
@@ -133,10 +128,9 @@ def cases_at(path: Path, flags: Flags, family: str | None = None) -> Iterator[Ca
 
 def digest_of(instance: Instance, problem: Problem) -> str:
     """Of the content that decides the answer, so not of any name."""
-    fibers = instance.fibers if problem == "pack" else None
-    wavelengths = instance.wavelengths if problem == "minimize" else None
-    digest = hashlib.sha256(repr((problem, instance.topology, instance.links, wavelengths)).encode())
-    for table in (instance.demands, instance.lengths, fibers):
+    values, tables = pose(instance, problem).content()
+    digest = hashlib.sha256(repr(values).encode())
+    for table in tables:
         data = b"" if table is None else table.astype(table.dtype.newbyteorder("<")).tobytes()
         digest.update(len(data).to_bytes(8) + data)
     return digest.hexdigest()[:16]

@@ -15,7 +15,7 @@ from fiberbench.bench.user_code import UserCode
 from fiberbench.bench.versions import source_digest
 from fiberbench.errors import InputError, InvalidPlan
 from fiberbench.families import generate
-from fiberbench.model import Instance, Number, Plan, Problem, Result
+from fiberbench.model import AnyPlan, Instance, Number, Problem, Result
 from fiberbench.runtime.workers import Worker, WorkerFailed, WorkerStopped, send
 from fiberbench.solving import custom, pack, solve
 from fiberbench.verifier import verify
@@ -49,7 +49,7 @@ class Outcome(NamedTuple):
     seconds: float | None = None
     detail: str = ""
     is_our_fault: bool = False
-    plan: Plan | None = None
+    plan: AnyPlan | None = None
     unit_seconds: float | None = None
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from fiberbench.intervals.packing import any_cross
 from fiberbench.model import Instance
-from fiberbench.solving.catalog import Shape
+from fiberbench.solving.question import Shape
 
 _MOST_FIBERS = 6
 

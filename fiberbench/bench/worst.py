@@ -13,10 +13,11 @@ from fiberbench.bench.witness import Witness
 from fiberbench.errors import InputError, unknown_name
 from fiberbench.model import Instance, Ints, Number, Problem, Result
 from fiberbench.model.checks import positive_number
-from fiberbench.race import Deadline
+from fiberbench.runtime.deadline import Deadline
 from fiberbench.solving import catalog, custom, pack, solve
-from fiberbench.solving.api import solver_free_bound
-from fiberbench.solving.catalog import Guarantee, Shape
+from fiberbench.solving.catalog import Guarantee
+from fiberbench.solving.posing import pose
+from fiberbench.solving.question import Shape
 
 _STEPS_PER_CLIMB = 4_000
 _HOTTEST, _COLDEST = 0.03, 0.002
@@ -105,7 +106,7 @@ def find_worst(hunt: Hunt, seconds: float, on_progress: Callable[[float], None])
 
 
 def _bound(instance: Instance, hunt: Hunt) -> int:
-    return solver_free_bound(instance, hunt.problem).value
+    return pose(instance, hunt.problem).bound().value
 
 
 def _evaluator(hunt: Hunt) -> Callable[[Instance], Number]:

@@ -112,6 +112,7 @@ def plot(
     """Draw the load, the fibers and their lightpaths."""
     from fiberbench.formats.files import check_output, placed, replacing
     from fiberbench.formats.plans import read_saved_plan
+    from fiberbench.model import Plan
     from fiberbench.report.plan_picture import plan_picture
 
     check_output(output, (".png", ".svg"), [file, plan, reading["network"], reading["fibers"]])
@@ -123,6 +124,7 @@ def plot(
             drawn, value, remark = saved.plan, saved.verify(instance), ""
     elif instance.wavelengths is not None or instance.fibers is not None:
         result = _run(instance, _problem_of(instance), algorithm, time_limit=time_limit)
+        assert isinstance(result.plan, Plan)
         drawn, value = result.plan, result.value
         remark = ", optimal" if result.optimal else f", lower bound {result.lower_bound}"
     if drawn is not None:

@@ -1,1 +1,1 @@
-"""Exact solving: formulations, each written once as arrays, and the engines that run them."""
+"""Exact methods: the problems as integer programs."""

@@ -1,16 +1,14 @@
 """What every formulation offers."""
 
-from typing import Protocol
+from typing import Protocol, TypeVar
 
-import numpy as np
-
-from fiberbench.exact.program import Program
-from fiberbench.intervals.layout import Channels
-from fiberbench.intervals.spans import Spans
+from fiberbench.engines.program import Program
 from fiberbench.model import Ints
 
+Answer = TypeVar("Answer")
 
-class Formulation(Protocol):
+
+class Formulation(Protocol[Answer]):
     """Making one is cheap, so that its size is known before ``build`` spends the memory."""
 
     @property
@@ -26,13 +24,8 @@ class Formulation(Protocol):
 
     def build(self) -> Program: ...
 
-    def encode(self, channels: Channels) -> Ints | None:
+    def encode(self, answer: Answer, /) -> Ints | None:
         """After ``build``: a plan as values of the variables, if it can be written so."""
 
-    def decode(self, values: Ints) -> Channels:
+    def decode(self, values: Ints) -> Answer:
         """After ``build``: a solution as a plan that is no worse."""
-
-
-def length_unit(spans: Spans) -> int:
-    """Every plan's length is a multiple of this."""
-    return max(1, int(np.gcd.reduce(spans.link_length[spans.load > 0])))

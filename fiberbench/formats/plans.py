@@ -78,6 +78,7 @@ def write_plan(instance: Instance, result: Result, path: FilePath) -> None:
     path, plan = as_path(path), result.plan
     check_plan_output(path, instance)
     verify(instance, plan)
+    assert isinstance(plan, Plan)
     if path.suffix.lower() == ".json":
         files.write_text(path, json_files.plan_text(result))
         return

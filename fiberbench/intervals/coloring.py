@@ -4,7 +4,7 @@ import heapq
 
 import numpy as np
 
-from fiberbench.intervals.sorting import stable_order
+from fiberbench.arrays.sorting import stable_order
 from fiberbench.model import Ints
 from fiberbench.runtime.jit import kernel
 

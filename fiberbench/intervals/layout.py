@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fiberbench.arrays.sorting import ranks
 from fiberbench.intervals.coloring import color
-from fiberbench.intervals.sorting import ranks
 from fiberbench.intervals.spans import Spans
 from fiberbench.model import Instance, Ints, Plan
 from fiberbench.runtime.jit import kernel

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
+from fiberbench.arrays.sorting import stable_order
 from fiberbench.errors import CannotPack
 from fiberbench.intervals.layout import Channels, assignments_of
-from fiberbench.intervals.sorting import stable_order
-from fiberbench.intervals.spans import Spans, arrange
+from fiberbench.intervals.spans import Spans, arrange, require_spans
 from fiberbench.model import Instance, Ints, Plan
 from fiberbench.runtime.sharing import shared
 
@@ -29,6 +29,7 @@ class Packing:
 @shared
 def packing_of(instance: Instance) -> Packing:
     """Raises ``CannotPack`` for a demand that lies inside no fiber."""
+    require_spans(instance)
     fibers = instance.given_fibers
     first, last = instance.lightpaths.T
     spans = arrange(first - 1, last, 1, lambda node: node)

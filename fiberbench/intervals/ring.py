@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from fiberbench.arrays.sorting import first_of_each, stable_order
 from fiberbench.intervals.layout import Channels, Layout, trim
-from fiberbench.intervals.sorting import first_of_each, stable_order
 from fiberbench.intervals.spans import Spans, arrange
 from fiberbench.model import Ints
 from fiberbench.runtime.jit import kernel, step

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from fiberbench.intervals.sorting import first_of_each, runs, stable_order
+from fiberbench.arrays.sorting import first_of_each, runs, stable_order
 from fiberbench.intervals.spans import merge_equal
 from fiberbench.model import Ints
 from fiberbench.runtime.jit import kernel, step

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fiberbench.intervals.sorting import ranks, stable_order
-from fiberbench.model import Instance, Ints
+from fiberbench.arrays.sorting import ranks, stable_order
+from fiberbench.errors import InputError
+from fiberbench.model import Instance, Ints, Mesh
 from fiberbench.runtime.sharing import shared
 
 
@@ -129,9 +130,20 @@ def arrange(
     return Spans(start[order], end[order], links, is_ring, wavelengths, position - position[0], node, order)
 
 
+def require_spans(instance: object) -> None:
+    if isinstance(instance, Mesh):
+        raise InputError("this algorithm needs a line or ring without switching, not a Mesh")
+
+
 @shared
 def spans_of(instance: Instance) -> Spans:
+    require_spans(instance)
     first, last = instance.lightpaths.T
     around = instance.links if instance.is_ring else 0
     end = last + (first > last) * around
     return arrange(first - 1, end, instance.required_wavelengths(), instance.position, around)
+
+
+def length_unit(spans: Spans) -> int:
+    """Every plan's length is a multiple of this."""
+    return max(1, int(np.gcd.reduce(spans.link_length[spans.load > 0])))

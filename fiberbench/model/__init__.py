@@ -1,7 +1,34 @@
 """Instances, plans and results: frozen, array-backed, and checked once when built."""
 
-from fiberbench.model.checks import Ints, Rows
-from fiberbench.model.instance import Instance, Number, Topology
-from fiberbench.model.plan import PLAN_FORMAT, Plan, Problem, Result
+from fiberbench.model.checks import Ints, Number, Rows
+from fiberbench.model.instance import Instance, Topology
+from fiberbench.model.mesh import Mesh
+from fiberbench.model.plan import MESH_PLAN_FORMAT, PLAN_FORMAT, MeshPlan, Plan, Problem
+from fiberbench.model.provenance import Provenance
+from fiberbench.model.result import LOAD_BOUND, Bound, Certificate, Result
+from fiberbench.model.routes import Routes
 
-__all__ = ["PLAN_FORMAT", "Instance", "Ints", "Number", "Plan", "Problem", "Result", "Rows", "Topology"]
+AnyInstance = Instance | Mesh
+AnyPlan = Plan | MeshPlan
+
+__all__ = [
+    "LOAD_BOUND",
+    "MESH_PLAN_FORMAT",
+    "PLAN_FORMAT",
+    "AnyInstance",
+    "AnyPlan",
+    "Bound",
+    "Certificate",
+    "Instance",
+    "Ints",
+    "Mesh",
+    "MeshPlan",
+    "Number",
+    "Plan",
+    "Problem",
+    "Provenance",
+    "Result",
+    "Routes",
+    "Rows",
+    "Topology",
+]

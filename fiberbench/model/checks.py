@@ -14,6 +14,7 @@ from fiberbench.errors import InputError, InputWarning
 from fiberbench.model.limits import MAX_LINK_LENGTH
 
 Ints = NDArray[np.int64]
+Number = int | float
 Rows = Sequence[Sequence[int]] | NDArray[Any]
 
 _LARGEST = 2**62
@@ -28,15 +29,15 @@ def shown(value: object) -> str:
     return reprlib.repr(value)
 
 
-def _is_number(value: Any) -> bool:
+def is_number(value: Any) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool)
 
 
 def _is_whole(value: Any) -> bool:
-    return _is_number(value) and (isinstance(value, Integral) or float(value).is_integer())
+    return is_number(value) and (isinstance(value, Integral) or float(value).is_integer())
 
 
-def _is_list(value: Any) -> bool:
+def is_list(value: Any) -> bool:
     return isinstance(value, list | tuple | range) or (isinstance(value, np.ndarray) and value.ndim > 0)
 
 
@@ -51,7 +52,7 @@ def whole_number(value: Any, what: str, most: int, least: int = 1) -> int:
 
 
 def positive_number(value: Any, what: str, most: float = float("inf")) -> float:
-    if not (_is_number(value) and value > 0):
+    if not (is_number(value) and value > 0):
         raise InputError(f"{what} must be a positive number, not {shown(value)}")
     if value > most:
         raise InputError(f"{what} is {shown(value)}, over the limit of {most:,}")
@@ -62,7 +63,7 @@ def integer_table(rows: Any, what: str, columns: tuple[str, ...], *, counted: bo
     """Rows of whole numbers as a read-only array. With ``counted``, a missing last column is 1."""
     if hasattr(rows, "__array__"):
         rows = np.asarray(rows)
-    if not _is_list(rows):
+    if not is_list(rows):
         raise InputError(f"{what}s must be a list of [{', '.join(columns)}] rows, not {shown(rows)}")
     width = len(columns)
     widths = {width - 1, width} if counted else {width}
@@ -72,13 +73,29 @@ def integer_table(rows: Any, what: str, columns: tuple[str, ...], *, counted: bo
     elif not _fill_from_plain_lists(table, rows, widths):
         for index, row in enumerate(rows):
             place = f"{what} {index + 1}"
-            if not _is_list(row) or len(row) not in widths:
+            if not is_list(row) or len(row) not in widths:
                 optional = f" (the {columns[-1]} is optional)" if counted else ""
                 raise InputError(f"{place} must be [{', '.join(columns)}]{optional}, not {shown(row)}")
             for column, value in enumerate(row):
                 table[index, column] = whole_number(value, f"{place}: {columns[column]}", _LARGEST, -_LARGEST)
     table.flags.writeable = False
     return table
+
+
+def integer_list(values: Any, what: str, most: int = _LARGEST, least: int = -_LARGEST) -> Ints:
+    """Whole numbers as a read-only array. ``what`` names an entry, with ``{}`` for its number."""
+    if not is_list(values):
+        raise InputError(f"{what.format('each')} must be given in a list, not as {shown(values)}")
+    if isinstance(values, np.ndarray):
+        is_plain = values.ndim == 1 and values.dtype.kind == "i" and len(values) > 0
+        is_plain = is_plain and least <= values.min() and values.max() <= most
+    else:
+        is_plain = set(map(type, values)) == {int} and least <= min(values) and max(values) <= most
+    if not is_plain:
+        values = [whole_number(each, what.format(n), most, least) for n, each in enumerate(values, start=1)]
+    numbers = np.array(values, dtype=np.int64)
+    numbers.flags.writeable = False
+    return numbers
 
 
 def _is_integer_array(rows: Any, widths: set[int]) -> bool:
@@ -105,7 +122,7 @@ def _fill_from_plain_lists(table: Ints, rows: Any, widths: set[int]) -> bool:
 
 def link_lengths(values: Any) -> NDArray[np.float64]:
     """Positive lengths, rounded to thousandths."""
-    if not _is_list(values):
+    if not is_list(values):
         raise InputError(f"lengths must be a list of numbers, not {shown(values)}")
     given = np.array(
         [
@@ -129,7 +146,7 @@ def link_lengths(values: Any) -> NDArray[np.float64]:
 
 
 def names(values: Any, what: str) -> tuple[str, ...]:
-    if not _is_list(values):
+    if not is_list(values):
         raise InputError(f"{what}s must be a list of names, not {shown(values)}")
     for number, value in enumerate(values, start=1):
         if not isinstance(value, str) and not _is_whole(value):

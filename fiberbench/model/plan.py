@@ -1,22 +1,23 @@
-"""The answer: a plan, and a result that says how good it is."""
+"""The answer: a plan for a line or ring, or for a mesh."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-import numpy as np
-
 from fiberbench.errors import InputError
 from fiberbench.model import checks, limits
+from fiberbench.model.base import ReadOnly
 from fiberbench.model.checks import Ints, Rows
-from fiberbench.model.instance import Number
+from fiberbench.model.routes import Routes
 
 PLAN_FORMAT = "fiberbench-plan/1"
+MESH_PLAN_FORMAT = "fiberbench-mesh-plan/1"
 
 Problem = Literal["minimize", "pack"]
 
 
 @dataclass(frozen=True, eq=False, init=False)
-class Plan:
+class Plan(ReadOnly):
     """Fibers as [first, last] rows, and one [demand, fiber, wavelength] row for each lightpath.
 
     Everything counts from 1. Only the shape is checked here; ``verify`` judges the content.
@@ -28,69 +29,79 @@ class Plan:
     problem: Problem
     wavelengths: int | None
 
+    format = PLAN_FORMAT
+
     def __init__(
         self, fibers: Rows, assignments: Rows, problem: Problem = "minimize", wavelengths: int | None = None
     ) -> None:
-        if problem not in ("minimize", "pack"):
-            raise InputError(f"problem must be 'minimize' or 'pack', not {checks.shown(problem)}")
-        if wavelengths is not None:
-            wavelengths = checks.whole_number(wavelengths, "wavelengths", limits.MAX_WAVELENGTHS, least=0)
         vars(self).update(
+            _checked_header(problem, wavelengths),
             fibers=checks.integer_table(fibers, "fiber", ("first", "last")),
             assignments=checks.integer_table(assignments, "assignment", ("demand", "fiber", "wavelength")),
-            problem=problem,
-            wavelengths=wavelengths,
         )
 
-    def __eq__(self, other: object) -> bool:
-        return (
-            isinstance(other, Plan)
-            and (self.problem, self.wavelengths) == (other.problem, other.wavelengths)
-            and np.array_equal(self.fibers, other.fibers)
-            and np.array_equal(self.assignments, other.assignments)
+    def tables(self) -> dict[str, Any]:
+        """As in the plan file."""
+        return {"fibers": self.fibers.tolist(), "assignments": self.assignments.tolist()}
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class MeshPlan(ReadOnly):
+    """The fibers on each link, laid ones included, and a [demand, wavelength, route] row for each lightpath.
+
+    Everything counts from 1. Only the shape is checked here; ``verify`` judges the content.
+    """
+
+    fibers: Ints
+    assignments: Ints
+    """The demand and the wavelength of each lightpath."""
+    routes: Routes
+    problem: Problem
+    wavelengths: int | None
+
+    format = MESH_PLAN_FORMAT
+
+    def __init__(
+        self,
+        fibers: Sequence[int] | Ints,
+        lightpaths: Sequence[Sequence[Any]] | Ints,
+        problem: Problem = "minimize",
+        wavelengths: int | None = None,
+        *,
+        routes: Routes | None = None,
+    ) -> None:
+        """With ``routes``, which is quicker for many lightpaths, a row is only [demand, wavelength]."""
+        if routes is None:
+            if not checks.is_list(lightpaths):
+                raise InputError(f"lightpaths must be a list of rows, not {checks.shown(lightpaths)}")
+            for number, row in enumerate(lightpaths, start=1):
+                if not checks.is_list(row) or len(row) != 3:
+                    shown = checks.shown(row)
+                    raise InputError(f"lightpath {number} must be [demand, wavelength, route], not {shown}")
+        pairs = lightpaths if routes is not None else [row[:2] for row in lightpaths]
+        vars(self).update(
+            _checked_header(problem, wavelengths),
+            fibers=checks.integer_list(fibers, "the fibers on link {}"),
+            assignments=checks.integer_table(pairs, "lightpath", ("demand", "wavelength")),
+            routes=Routes.of([row[2] for row in lightpaths] if routes is None else routes, "lightpath"),
         )
-
-
-@dataclass(frozen=True)
-class Result:
-    """A verified plan with its value and a proven lower bound."""
-
-    algorithm: str
-    plan: Plan
-    value: Number
-    lower_bound: Number
-    optimal: bool
-    seconds: float
-    bound_reason: str = ""
-    """Why no plan can be below the bound, in words."""
-    interrupted: bool = False
-    """Ctrl-C ended the run early."""
+        if len(self.routes) != len(self.assignments):
+            raise InputError(f"there are {len(self.routes)} routes for {len(self.assignments)} lightpaths")
 
     @property
-    def problem(self) -> Problem:
-        return self.plan.problem
+    def lightpaths(self) -> list[list[Any]]:
+        return [
+            [*pair, route or []] for pair, route in zip(self.assignments.tolist(), self.routes, strict=True)
+        ]
 
-    @property
-    def gap(self) -> float:
-        """How far the value may be above the optimum, as a share of the bound."""
-        return self.value / self.lower_bound - 1 if self.lower_bound else 0.0
+    def tables(self) -> dict[str, Any]:
+        """As in the plan file."""
+        return {"fibers": self.fibers.tolist(), "lightpaths": self.lightpaths}
 
-    def summary(self) -> dict[str, Any]:
-        """The plan file without its two tables."""
-        return {
-            "format": PLAN_FORMAT,
-            "problem": self.problem,
-            "algorithm": self.algorithm,
-            "value": self.value,
-            "lower_bound": self.lower_bound,
-            "optimal": self.optimal,
-            "seconds": round(self.seconds, 6),
-            "wavelengths": self.plan.wavelengths,
-        }
 
-    def to_dict(self) -> dict[str, Any]:
-        """The plan file."""
-        return self.summary() | {
-            "fibers": self.plan.fibers.tolist(),
-            "assignments": self.plan.assignments.tolist(),
-        }
+def _checked_header(problem: Problem, wavelengths: int | None) -> dict[str, Any]:
+    if problem not in ("minimize", "pack"):
+        raise InputError(f"problem must be 'minimize' or 'pack', not {checks.shown(problem)}")
+    if wavelengths is not None:
+        wavelengths = checks.whole_number(wavelengths, "wavelengths", limits.MAX_WAVELENGTHS, least=0)
+    return {"problem": problem, "wavelengths": wavelengths}

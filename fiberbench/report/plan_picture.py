@@ -17,7 +17,7 @@ from fiberbench.intervals.coloring import color
 from fiberbench.model import Instance, Ints, Plan
 from fiberbench.report.canvas import ACCENT, FAINT, INK, WARM, label, rendered, styled
 from fiberbench.search.chance import seeded
-from fiberbench.search.lanes import lanes_of
+from fiberbench.search.spans.lanes import lanes_of
 
 Floats = NDArray[np.floating[Any]]
 

@@ -2,16 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from inspect import signature
 from pkgutil import resolve_name
 from typing import Any, Literal
 
 from fiberbench.errors import InputError, unknown_name
-from fiberbench.intervals.packing import any_cross
-from fiberbench.model import Instance, Number, Problem
+from fiberbench.model import Number, Problem
+from fiberbench.solving.question import Network, Shape
 
 Kind = Literal["approximation", "search", "exact"]
-Shape = Literal["line", "ring", "nested", "crossing"]
-"""What a guarantee depends on: the topology, or for packing whether any two given fibers cross."""
 
 
 @dataclass(frozen=True)
@@ -24,20 +24,26 @@ class Guarantee:
 
     def __str__(self) -> str:
         extra = {0: "", 1: " + W"}.get(self.networks, f" + {self.networks}W")
-        return f"{self.factor}·{self.base}{extra}"
+        return f"{self.factor}·{self.base}{extra}".removeprefix("1·")
 
-    def limit(self, load_bound: Number, best_known: Number, network: Number) -> Number:
-        """A value above this breaks the guarantee, even when ``best_known`` is above the optimum."""
+    def limit(self, load_bound: Number, best_known: Number, network: Number, laid: Number = 0) -> Number:
+        """A value above this breaks the guarantee, even when ``best_known`` is above the optimum.
+
+        The factor is on all fibers of a link, so also on the length that is already ``laid``.
+        """
         base = load_bound if self.base == "LB" else best_known
-        return round(self.factor * base + self.networks * network, 3)
+        return round(self.factor * base + self.networks * network + (self.factor - 1) * laid, 3)
+
+
+Guarantees = tuple[tuple[Shape, Guarantee], ...]
 
 
 @dataclass(frozen=True)
 class Algorithm:
     """One row of the table.
 
-    ``function`` is imported on first use. An approximation takes an ``Instance``, and its ``options``
-    as keywords, and returns a ``Plan``. The other kinds take a ``Race`` and the ``Options``, and
+    ``function`` is imported on first use. An approximation takes an instance, and its ``options``
+    as keywords, and returns a plan. The other kinds take a ``Race`` and the ``Options``, and
     report to the race as they go.
     """
 
@@ -46,13 +52,16 @@ class Algorithm:
     kind: Kind
     function: str
     summary: str
-    guarantees: tuple[tuple[Shape, Guarantee], ...] = ()
-    claims: tuple[tuple[Shape, Guarantee], ...] = ()
+    guarantees: Guarantees = ()
+    claims: Guarantees = ()
     """Stated or observed, but unproven: an instance that breaks one is news, not a failure."""
     options: tuple[str, ...] = ()
     """Which of epsilon, iterations and solver it heeds."""
     asymptotic: str = ""
     """A guarantee with no stated constant, which can be shown but not checked."""
+    network: Network = "spans"
+    outlines: tuple[str, ...] = ()
+    """If it works only on some: line, ring, tree."""
 
     def guarantee(self, shape: Shape) -> Guarantee | None:
         return dict(self.guarantees).get(shape)
@@ -62,11 +71,23 @@ class Algorithm:
 
     def load(self) -> Callable[..., Any]:
         function: Callable[..., Any] = resolve_name(f"fiberbench.{self.function}")
-        return function
+        return (
+            partial(function, problem=self.problem)
+            if "problem" in signature(function).parameters
+            else function
+        )
+
+    def applies(self, problem: Problem, network: Network, outline: str) -> bool:
+        return (self.problem, self.network) == (problem, network) and outline in (self.outlines or [outline])
 
 
-_SIMPLE: tuple[tuple[Shape, Guarantee], ...] = (("line", Guarantee(2, "LB")), ("ring", Guarantee(2, "LB", 4)))
-_COVER: tuple[tuple[Shape, Guarantee], ...] = (("nested", Guarantee(2, "OPT")),)
+_SIMPLE: Guarantees = (("line", Guarantee(2, "LB")), ("ring", Guarantee(2, "LB", 2)))
+_COVER: Guarantees = (("nested", Guarantee(2, "OPT")),)
+_EQUITABLE: Guarantees = (("switched-line", Guarantee(1, "LB")), ("switched-ring", Guarantee(1, "LB", 1)))
+_BINS: Guarantees = (("switched-line", Guarantee(4, "LB")), ("tree", Guarantee(4, "LB")))
+_SWITCHED: Guarantees = (*_EQUITABLE, _BINS[1])
+
+_on_mesh = partial(Algorithm, network="mesh")
 
 # fmt: off
 ALGORITHMS = (
@@ -79,44 +100,59 @@ ALGORITHMS = (
               "longest first, into the first fiber with room", (("line", Guarantee(4, "OPT")),)),
     Algorithm("greedy-tracking", "minimize", "approximation", "approx:greedy_tracking",
               "the longest disjoint sets, μ to a fiber", (("line", Guarantee(3, "OPT")),)),
-    Algorithm("search", "minimize", "search", "solving.strategies:search",
+    Algorithm("search", "minimize", "search", "solving.spans.strategies:search",
               "annealing over exchanges between wavelengths", _SIMPLE, options=("iterations",)),
-    Algorithm("cpsat", "minimize", "exact", "solving.strategies:cpsat",
+    Algorithm("cpsat", "minimize", "exact", "solving.spans.strategies:cpsat",
               "exact, on CP-SAT", _SIMPLE),
-    Algorithm("milp", "minimize", "exact", "solving.strategies:milp",
+    Algorithm("milp", "minimize", "exact", "solving.spans.strategies:milp",
               "exact, on HiGHS or another solver of PuLP", _SIMPLE, options=("solver",)),
-    Algorithm("textbook", "minimize", "exact", "solving.strategies:textbook",
+    Algorithm("textbook", "minimize", "exact", "solving.spans.strategies:textbook",
               "exact, the baseline model on CP-SAT", _SIMPLE),
-    Algorithm("auto", "minimize", "exact", "solving.auto:minimize",
+    Algorithm("auto", "minimize", "exact", "solving.spans.auto:minimize",
               "search and exact models together (default)", _SIMPLE),
     Algorithm("cover", "pack", "approximation", "approx:cover",
-              "two tracks for each wavelength", _COVER, claims=(("crossing", Guarantee(2, "OPT")),)),
-    Algorithm("cpsat", "pack", "exact", "solving.strategies:pack_cpsat",
+              "two tracks for each wavelength", _COVER),
+    Algorithm("best-fit", "pack", "approximation", "approx:best_fit",
+              "one sweep, into the fiber with room that ends soonest"),
+    Algorithm("cpsat", "pack", "exact", "solving.spans.strategies:pack_cpsat",
               "exact, on CP-SAT", _COVER),
-    Algorithm("milp", "pack", "exact", "solving.strategies:pack_milp",
+    Algorithm("milp", "pack", "exact", "solving.spans.strategies:pack_milp",
               "exact, on HiGHS or another solver of PuLP", _COVER, options=("solver",)),
-    Algorithm("auto", "pack", "exact", "solving.auto:pack",
+    Algorithm("auto", "pack", "exact", "solving.spans.auto:pack",
               "search and the exact model together (default)", _COVER),
+
+    _on_mesh("equitable", "minimize", "approximation", "approx:equitable",
+             "an equal share of every link for each wavelength", _EQUITABLE, outlines=("line", "ring")),
+    _on_mesh("bins", "minimize", "approximation", "approx:bins",
+             "small bins up the tree, colored from the root", _BINS, outlines=("line", "tree")),
+    _on_mesh("first-fit", "minimize", "approximation", "approx:first_fit",
+             "longest first, where it adds the least fiber"),
+    _on_mesh("bins", "pack", "approximation", "approx:bins",
+             "small bins up the tree, colored from the root", _BINS, outlines=("line", "tree")),
+    _on_mesh("first-fit", "pack", "approximation", "approx:first_fit",
+             "longest first, on the first free wavelength"),
+    _on_mesh("best-fit", "pack", "approximation", "approx:best_fit",
+             "longest first, where the free route is shortest"),
+    _on_mesh("search", "pack", "search", "solving.meshes.packing:search",
+             "lightpaths negotiate for routes and wavelengths", _BINS, options=("iterations",)),
+    _on_mesh("auto", "pack", "exact", "solving.meshes.packing:auto",
+             "search, the flow bound and the exact model (default)", _BINS),
 )
 # fmt: on
 
 
-def algorithms_for(problem: Problem) -> dict[str, Algorithm]:
-    return {algorithm.name: algorithm for algorithm in ALGORITHMS if algorithm.problem == problem}
+def algorithms_for(problem: Problem, network: Network = "spans") -> dict[str, Algorithm]:
+    return {row.name: row for row in ALGORITHMS if (row.problem, row.network) == (problem, network)}
 
 
-def find(name: str, problem: Problem) -> Algorithm:
-    known = algorithms_for(problem)
+def find(name: str, problem: Problem, network: Network = "spans") -> Algorithm:
+    known = algorithms_for(problem, network)
     if name in known:
         return known[name]
-    if any(algorithm.name == name for algorithm in ALGORITHMS):
-        command = "solve" if problem == "pack" else "pack"
-        raise InputError(f"{name!r} is an algorithm for `{command}`; here, choose from {', '.join(known)}")
-    raise unknown_name("algorithm", name, known)
-
-
-def shape_of(instance: Instance, problem: Problem) -> Shape:
-    if problem == "minimize":
-        return instance.topology
-    first, last = instance.given_fibers.T
-    return "crossing" if any_cross(first - 1, last) else "nested"
+    if not (rows := [row for row in ALGORITHMS if row.name == name]):
+        raise unknown_name("algorithm", name, known)
+    if any(row.network == network for row in rows):
+        use = {"minimize": "`pack`", "pack": "`solve`"}[problem]
+    else:
+        use = "lines and rings without switching" if network == "mesh" else "meshes, and for --switching"
+    raise InputError(f"{name!r} is an algorithm for {use}; here, choose from {', '.join(known)}")

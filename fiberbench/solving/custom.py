@@ -1,4 +1,4 @@
-"""A user's own algorithm: find it, call it, and make a plan of its answer."""
+"""A user's own algorithm: find it, and call it."""
 
 import importlib
 import os
@@ -9,11 +9,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from fiberbench.errors import InputError, InvalidPlan
-from fiberbench.model import Instance, Plan, Problem
-from fiberbench.solving.labels import plan_from_labels
+from fiberbench.errors import InputError
+from fiberbench.model import AnyInstance
+from fiberbench.solving.options import Options
 
-Heuristic = Callable[[Instance], Any]
+Heuristic = Callable[..., Any]
 
 
 class AlgorithmFailed(InputError):
@@ -50,7 +50,7 @@ def resolve(algorithm: str | Heuristic) -> tuple[str, Heuristic]:
     return algorithm, function
 
 
-def call(name: str, function: Heuristic, instance: Instance) -> Any:
+def call(name: str, function: Heuristic, instance: AnyInstance, options: Options) -> Any:
     try:
         return finished(function(instance))
     except (Exception, SystemExit) as error:
@@ -60,17 +60,6 @@ def call(name: str, function: Heuristic, instance: Instance) -> Any:
 def finished(answer: Any) -> Any:
     """A generator has yet to do its work."""
     return list(answer) if isinstance(answer, types.GeneratorType) else answer
-
-
-def plan_from(instance: Instance, problem: Problem, answer: Any) -> Plan:
-    plan = getattr(answer, "plan", answer)  # a Result will do, but only its plan is believed
-    if not isinstance(plan, Plan):
-        return plan_from_labels(instance, problem, answer)
-    if plan.problem == "pack" and problem != "pack":
-        raise InvalidPlan("problem", "the plan is a packing, but the task is to choose the fibers")
-    # A fresh plan is checked afresh, whatever was done to this one.
-    wavelengths = int(plan.assignments[:, 2].max(initial=0)) if problem == "pack" else instance.wavelengths
-    return Plan(plan.fibers, plan.assignments, problem, wavelengths)
 
 
 def _run_file(path: Path) -> types.ModuleType:

@@ -3,9 +3,9 @@ import pytest
 from fiberbench import CannotPack, InputError, Instance, approx, generate, pack, verify
 from fiberbench.approx._cover import cover_packing
 from fiberbench.intervals.packing import packing_of
-from fiberbench.race import Deadline
-from fiberbench.solving import starts
-from fiberbench.solving.catalog import shape_of
+from fiberbench.runtime.deadline import Deadline
+from fiberbench.solving.posing import pose
+from fiberbench.solving.spans import starts
 from tests import support
 
 
@@ -22,7 +22,7 @@ def test_without_crossings_the_rounds_are_at_most_the_optimum():
         instance = support.random_packing(seed)
         optimum, rounds = support.fewest_wavelengths(instance), cover_packing(packing_of(instance), 1).rounds
         assert optimum <= verify(instance, approx.cover(instance))
-        assert rounds <= optimum or shape_of(instance, "pack") == "crossing"
+        assert rounds <= optimum or pose(instance, "pack").shape == "crossing"
 
 
 def test_each_round_takes_at_most_two_wavelengths():

@@ -74,7 +74,7 @@ def test_pack_answers_yes_no_or_undecided(cli):
         ("bench -w 2", "a suite sets its own"),
         ("check a --baseline b", "ratios.csv"),
         ("worst -a cpsat -o a.json", "is exact"),
-        ("worst -a simple --topology tree -o a.json", "unknown topology"),
+        ("worst -a simple --topology knot -o a.json", "unknown topology"),
     ],
 )
 def test_bad_usage_is_refused_before_any_solving(cli, monkeypatch, arguments, message):

@@ -4,18 +4,20 @@ import numpy as np
 import pytest
 
 from fiberbench import Instance, generate, pack, solve, verify
-from fiberbench.bounds import Bound, load_bound
-from fiberbench.exact import attempts, pairing_windows
-from fiberbench.exact.engines import Engine
-from fiberbench.exact.methods import best_model, solve_exactly, solve_pairing
-from fiberbench.exact.pairing import Pairing
-from fiberbench.exact.parts import bound_by_windows
-from fiberbench.exact.start_grouped import StartGrouped
-from fiberbench.exact.textbook import Textbook
+from fiberbench.engines.engine import Engine
+from fiberbench.exact.spans import attempts, pairing_windows
+from fiberbench.exact.spans.methods import best_model, solve_exactly, solve_pairing
+from fiberbench.exact.spans.pairing import Pairing
+from fiberbench.exact.spans.parts import bound_by_windows
+from fiberbench.exact.spans.start_grouped import StartGrouped
+from fiberbench.exact.spans.textbook import Textbook
+from fiberbench.intervals.bounds import load_bound
 from fiberbench.intervals.layout import Channels, colored, plan_of, trim
 from fiberbench.intervals.packing import packed_plan, packing_of
 from fiberbench.intervals.spans import spans_of
-from fiberbench.race import Deadline, LengthRace, PackingRace
+from fiberbench.model import Bound
+from fiberbench.race import LengthRace, PackingRace
+from fiberbench.runtime.deadline import Deadline
 from tests import support
 
 ENGINES = pytest.mark.parametrize("engine", [Engine("cpsat"), Engine("pulp")], ids=str)

@@ -4,11 +4,10 @@ from fiberbench import generate, pack, solve, verify
 from fiberbench.families import generate_with_optimum
 from fiberbench.intervals.layout import plan_of
 from fiberbench.intervals.packing import packed_plan
-from fiberbench.race import Deadline
-from fiberbench.search import retrack
-from fiberbench.search.best_fit import best_fit
-from fiberbench.search.squeeze import squeeze
-from fiberbench.solving.starts import open_length_race, open_packing_race
+from fiberbench.runtime.deadline import Deadline
+from fiberbench.search.spans import retrack
+from fiberbench.search.spans.squeeze import squeeze
+from fiberbench.solving.spans.starts import offer_best_fit, open_length_race, open_packing_race
 from tests import support
 
 
@@ -48,7 +47,9 @@ def test_tracking_with_a_toll_comes_close_to_a_planted_optimum(monkeypatch, fami
     )
 
 
-@pytest.mark.parametrize("improve", [best_fit, lambda race, deadline: squeeze(race, deadline, 0)])
+@pytest.mark.parametrize(
+    "improve", [lambda race, _: offer_best_fit(race), lambda race, deadline: squeeze(race, deadline, 0)]
+)
 def test_packing_improves_on_cover(improve):
     instance = generate("pack-crossing", links=30, demands=1_000, wavelengths=10)
     race = open_packing_race(instance, Deadline(60), None)

@@ -19,7 +19,9 @@ from fiberbench.solving.catalog import ALGORITHMS
 from tests import support
 
 
-@pytest.mark.parametrize("row", ALGORITHMS, ids=lambda row: f"{row.problem}-{row.name}")
+@pytest.mark.parametrize(
+    "row", [row for row in ALGORITHMS if row.network == "spans"], ids=lambda row: f"{row.problem}-{row.name}"
+)
 def test_edge_cases_for_every_algorithm(row):
     run = pack if row.problem == "pack" else solve
     nothing = run(Instance.line([], 2, fibers=[[1, 3]]), row.name)

@@ -1,0 +1,1 @@
+"""Integer programs and what runs them. Nothing here knows of fibers."""

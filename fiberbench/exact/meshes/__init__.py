@@ -1,0 +1,1 @@
+"""Formulations for meshes, and the order in which to try them."""

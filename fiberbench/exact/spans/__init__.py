@@ -1,0 +1,1 @@
+"""Formulations for lines and rings, and the order in which to try them."""

@@ -1,0 +1,190 @@
+"""A mesh as solvers see it, for one of the two problems."""
+
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import get_args
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fiberbench.errors import CannotPack, InputError
+from fiberbench.graphs.graph import Graph, graph_of
+from fiberbench.graphs.lighting import Lighting
+from fiberbench.graphs.shortest import cheapest_routes
+from fiberbench.model import AnyInstance, Ints, Mesh, MeshPlan, Problem, Routes, limits
+from fiberbench.runtime.sharing import shared
+
+
+@dataclass(frozen=True, eq=False)
+class Traffic:
+    """Arrays are by demand, unless they say otherwise. Every demand has a route within reach."""
+
+    mesh: Mesh
+    problem: Problem
+    usable: Ints
+    """The links that a route may take: in a packing, those with a fiber."""
+    graph: Graph
+    source: Ints
+    target: Ints
+    copies: Ints
+    routes: Routes
+    """The fixed route, or else a shortest one."""
+    length: Ints
+    """By link."""
+    laid: Ints
+    """By link."""
+
+    @property
+    def links(self) -> int:
+        return len(self.length)
+
+    @property
+    def nodes(self) -> int:
+        return len(self.mesh.nodes)
+
+    @property
+    def reach(self) -> int:
+        return self.mesh.reach_units
+
+    @cached_property
+    def backward(self) -> Graph:
+        """The graph with its arcs turned round."""
+        return graph_of(self.mesh, self.usable, backward=True) if self.mesh.directed else self.graph
+
+    @cached_property
+    def demand_of(self) -> Ints:
+        """By lightpath."""
+        return np.repeat(np.arange(len(self.copies)), self.copies)
+
+    @cached_property
+    def lightpath_routes(self) -> Routes:
+        return self.routes.take(self.demand_of)
+
+    @cached_property
+    def is_bridge(self) -> NDArray[np.bool_]:
+        """By link: without it, the network would fall apart."""
+        import networkx
+
+        ends = self.mesh.links.tolist()
+        graph = networkx.MultiGraph()
+        graph.add_edges_from((*ends[link], link) for link in self.usable.tolist())
+        is_bridge = np.zeros(self.links, dtype=np.bool_)
+        is_bridge[[link for one, other in networkx.bridges(graph) for link in graph[one][other]]] = True
+        return is_bridge
+
+    @cached_property
+    def is_free(self) -> NDArray[np.bool_]:
+        """The solver chooses its route. One of bridges alone, as on a tree, leaves no choice."""
+        is_open: NDArray[np.bool_] = self.mesh.routes.hops == 0
+        return is_open & (self.routes.total(1 - self.is_bridge) > 0) if is_open.any() else is_open
+
+    @cached_property
+    def has_free_routes(self) -> bool:
+        return bool(self.is_free.any())
+
+    def load_of(self, copies: Ints) -> Ints:
+        """By link: the load when so many copies of each demand run on ``routes``."""
+        return np.bincount(self.routes.links, np.repeat(copies, self.routes.hops), self.links).astype(
+            np.int64
+        )
+
+    @cached_property
+    def fixed_load(self) -> Ints:
+        return self.load_of(self.copies * ~self.is_free)
+
+    @cached_property
+    def least_load(self) -> Ints:
+        """By link: the load that no choice of routes avoids."""
+        if not self.has_free_routes:
+            return self.fixed_load
+        return np.where(self.is_bridge, self.load_of(self.copies), self.fixed_load)
+
+    @cached_property
+    def width(self) -> int:
+        """For the least fiber: the wavelengths worth using. With this many, more would save nothing."""
+        useful = len(self.demand_of)
+        if not self.has_free_routes:
+            useful = min(useful, int(self.routes.total(self.fixed_load - 1).max(initial=0)) + 1)
+        return self.checked_width(max(1, min(self.mesh.required_wavelengths(), useful)))
+
+    def checked_width(self, wavelengths: int) -> int:
+        if self.links * wavelengths > limits.MAX_MESH_CELLS:
+            raise InputError(
+                f"{self.links:,} links × {wavelengths:,} wavelengths in use "
+                f"is over the limit of {limits.MAX_MESH_CELLS:,} on a mesh"
+            )
+        return wavelengths
+
+    def fibers_of(self, lighting: Lighting) -> Ints:
+        """By link, the laid ones included."""
+        if self.problem == "pack":
+            return self.laid
+        return np.maximum(self.laid, lighting.fibers_needed(self.links))
+
+    def new_length(self, fibers: Ints) -> int:
+        return int(np.maximum(fibers - self.laid, 0) @ self.length)
+
+    def value_of(self, lighting: Lighting) -> int:
+        if self.problem == "pack":
+            return lighting.wavelengths_used
+        return self.new_length(self.fibers_of(lighting))
+
+    def plan_of(self, lighting: Lighting) -> MeshPlan:
+        carried = lighting.wavelengths_used if self.problem == "pack" else self.mesh.wavelengths
+        pairs = np.column_stack((self.demand_of, lighting.wavelength)) + 1
+        return MeshPlan(
+            self.fibers_of(lighting), pairs, self.problem, carried, routes=lighting.routes.shifted(1)
+        )
+
+
+def traffic_of(mesh: AnyInstance, problem: Problem) -> Traffic:
+    """Names a demand that has no route: as ``CannotPack`` in a packing, and else as an ``InputError``."""
+    if not isinstance(mesh, Mesh):
+        raise InputError("this algorithm needs a Mesh; --switching reads a line or ring as one")
+    return _PREPARE[problem](mesh)
+
+
+def with_shortest_routes(mesh: Mesh) -> Mesh:
+    """The mesh with every free demand fixed to a shortest route."""
+    return mesh.replace(routes=_prepare(mesh, "minimize").routes.shifted(1))
+
+
+def _prepare(mesh: Mesh, problem: Problem) -> Traffic:
+    laid, length = mesh.laid_for(problem).copy(), mesh.link_units.copy()
+    usable = np.flatnonzero(laid) if problem == "pack" else np.arange(mesh.link_count)
+    graph = graph_of(mesh, usable)
+    source, target, copies = (mesh.demands - [1, 1, 0]).T.copy()
+    unrouted = np.flatnonzero(mesh.routes.hops == 0)
+    routes, most = mesh.routes.shifted(-1), limits.MAX_MESH_HOPS
+    try:
+        if len(unrouted):
+            ends = source[unrouted], target[unrouted]
+            shortest = cheapest_routes(graph, length, *ends, is_symmetric=not mesh.directed, most_hops=most)
+            routes = routes.replacing(unrouted, shortest)
+        if routes.hops @ copies > most:
+            raise OverflowError
+    except OverflowError:
+        raise InputError(
+            f"the lightpaths' routes have over {most:,} links in all, the limit on a mesh"
+        ) from None
+    traffic = Traffic(mesh, problem, usable, graph, source, target, copies, routes, length, laid)
+    _check_routes(traffic)
+    return traffic
+
+
+_PREPARE = {problem: shared(partial(_prepare, problem=problem)) for problem in get_args(Problem)}
+
+
+def _check_routes(traffic: Traffic) -> None:
+    mesh, routes = traffic.mesh, traffic.routes
+    failure = CannotPack if traffic.problem == "pack" else InputError
+    within = " over links that have a fiber" * (len(traffic.usable) < traffic.links)
+    for demand in np.flatnonzero(routes.hops == 0)[:1]:
+        raise failure(f"{mesh.describe_demand(demand + 1)} has no route{within}")
+    length = routes.total(traffic.length)
+    for demand in np.flatnonzero(length > traffic.reach)[:1]:
+        cause = f"within the reach of {mesh.reach:.15g}: the shortest is {mesh.to_length(length[demand])}"
+        raise failure(f"{mesh.describe_demand(demand + 1)} has no route{within} {cause}")
+    for hop in np.flatnonzero(~np.isin(routes.links, traffic.usable))[:1]:
+        demand, link = mesh.describe_demand(routes.owner[hop] + 1), mesh.describe_link(routes.links[hop] + 1)
+        raise failure(f"{demand} must run on {link}, which has no fiber")

@@ -1,0 +1,1 @@
+"""The two problems on meshes, and the algorithms that race on them."""

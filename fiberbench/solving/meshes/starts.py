@@ -1,0 +1,26 @@
+"""Open a race with the approximation algorithms, so that whatever follows keeps their guarantee."""
+
+from fiberbench.approx._bins import bins_lighting
+from fiberbench.approx._equitable import equitable_lighting
+from fiberbench.approx._mesh_first_fit import first_fit_lighting
+from fiberbench.graphs.shapes import walk_of
+from fiberbench.graphs.traffic import Traffic
+from fiberbench.model import Bound
+from fiberbench.race import MeshRace
+from fiberbench.runtime.clock import work_clock
+from fiberbench.runtime.deadline import Deadline
+
+_RESERVE = 1  # in paces, the time of first fit: for making the plan and verifying it
+
+
+def open_race(traffic: Traffic, bound: Bound, deadline: Deadline, enough: int | None) -> MeshRace:
+    began = work_clock()
+    race = MeshRace(traffic, first_fit_lighting(traffic), bound, deadline, enough)
+    race.pace = work_clock() - began
+    deadline.bring_forward(_RESERVE * race.pace)
+    outline = None if race.is_settled else walk_of(traffic.mesh).outline
+    if outline in ("line", "ring") and traffic.problem == "minimize":
+        race.offer(equitable_lighting(traffic))
+    elif outline in ("line", "tree"):
+        race.offer(bins_lighting(traffic))
+    return race

@@ -1,0 +1,111 @@
+"""Spend the time limit on what suits the instance, on all cores.
+
+Search finds the best plans, and the exact models give the bounds. So one thread proves what is within
+reach and then joins the others, which search throughout.
+"""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from fiberbench.engines.engine import Engine
+from fiberbench.exact.spans import attempts
+from fiberbench.exact.spans.methods import best_model, solve_grouped, solve_pairing
+from fiberbench.exact.spans.pairing import Pairing
+from fiberbench.exact.spans.parts import bound_by_windows, in_each_part
+from fiberbench.exact.spans.start_grouped import StartGrouped
+from fiberbench.race import LengthRace, PackingRace, Race
+from fiberbench.runtime.deadline import Deadline
+from fiberbench.search.spans.anneal import anneal
+from fiberbench.search.spans.retrack import TOLLS, retrack
+from fiberbench.search.spans.squeeze import squeeze
+from fiberbench.solving.options import Options
+from fiberbench.solving.spans.starts import offer_approximations, offer_best_fit
+
+# Nonzeros for each second at which a model tends to be solved, or at least its LP.
+_GROUPED_REACH, _RELAXED_REACH, _PACKING_REACH = 4_000, 30_000, 100_000
+_PAIRING_REACH = 60_000
+_DIVING_REACH = 40_000  # for each root of a second
+_SPARSE_LOAD = 14
+_MOST_UNITS_FOR_HIGHS = 5e8  # beyond, the margin on its bound is a whole unit
+_WINDOW_LINKS = 12
+_FIRST_SEARCH_SECONDS = 0.3
+
+
+def minimize(race: LengthRace, options: Options) -> None:
+    offer_approximations(race)
+    race.together([partial(retrack, race, race.share(1), toll) for toll in TOLLS], options.threads)
+
+    def search(deadline: Deadline, thread: int) -> None:
+        anneal(race, deadline, options.seed + thread)
+
+    def prove(deadline: Deadline, threads: int = max(1, options.threads - 1)) -> None:
+        in_each_part(race, deadline, partial(_prove, seed=options.seed, threads=threads))
+
+    if race.remaining and _is_sparse_pairing(race):
+        search(race.share(0.1, at_most=_FIRST_SEARCH_SECONDS), 0)
+        prove(race.share(0.92), options.threads)
+        _search_and_prove(race, options, search, lambda deadline: None)
+    else:
+        _search_and_prove(race, options, search, prove)
+
+
+def pack(race: PackingRace, options: Options) -> None:
+    offer_best_fit(race)
+
+    def search(deadline: Deadline, thread: int) -> None:
+        squeeze(race, deadline, options.seed + thread)
+
+    def prove(deadline: Deadline) -> None:
+        if deadline.remaining * _PACKING_REACH > attempts.packing_model(race).size:
+            attempts.pack(race, Engine("pulp", seed=options.seed), deadline)
+
+    _search_and_prove(race, options, search, prove)
+
+
+def _search_and_prove(
+    race: Race[Any],
+    options: Options,
+    search: Callable[[Deadline, int], None],
+    prove: Callable[[Deadline], None],
+) -> None:
+    def prover() -> None:
+        # Most instances meet their bound sooner than a solver loads.
+        search(race.share(0.1, at_most=_FIRST_SEARCH_SECONDS), 0)
+        if race.remaining:
+            prove(race.share(0.6 if options.threads == 1 else 0.95))
+        search(race.share(1), options.threads)
+
+    searchers = [partial(search, race.share(1), thread) for thread in range(1, options.threads)]
+    race.together([prover, *searchers], options.threads)
+
+
+def _is_sparse_pairing(race: LengthRace) -> bool:
+    """Here the pairing model beats search at finding plans too, and its windows can use every core."""
+    model = best_model(race.spans)
+    is_in_reach = isinstance(model, Pairing) and model.size < race.remaining * _PAIRING_REACH / 2
+    return is_in_reach and float(race.spans.load.mean()) < _SPARSE_LOAD
+
+
+def _prove(race: LengthRace, deadline: Deadline, seed: int, threads: int) -> None:
+    model, seconds, highs = best_model(race.spans), deadline.remaining, Engine("pulp", seed=seed)
+    if isinstance(model, Pairing):
+        if model.size < seconds * _PAIRING_REACH:
+            solve_pairing(race, model, deadline, Engine("cpsat", threads, seed))
+            return
+    else:
+        is_in_reach = model.size < seconds * _GROUPED_REACH
+        if StartGrouped(race.spans, slack=0).size < math.sqrt(seconds) * _DIVING_REACH:
+            attempts.round_relaxation(race, seed, deadline.within(seconds * (0.3 if is_in_reach else 0.7)))
+        if is_in_reach:
+            is_precise = race.value < _MOST_UNITS_FOR_HIGHS * model.unit
+            solve_grouped(
+                race, model, deadline, highs if is_precise else Engine("cpsat", max(2, threads), seed)
+            )
+            return
+        if model.size < deadline.remaining * _RELAXED_REACH:
+            attempts.relax(race, model, model.build(), deadline.within(seconds / 4))
+    if race.spans.links >= 2 * _WINDOW_LINKS:
+        prove_window = partial(_prove, seed=seed, threads=threads)
+        bound_by_windows(race, deadline.within(seconds / 4), prove_window, _WINDOW_LINKS)
