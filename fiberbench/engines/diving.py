@@ -26,7 +26,7 @@ def run(request: tuple[Task, Ints], report: Callable[[Ints], None]) -> None:
             continue
         columns, fixed = np.arange(len(values)), np.rint(values[leading])
         highs.changeColsBounds(len(leading), leading, fixed, fixed)
-        highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), dtype=np.uint8))
+        highs.changeColsIntegrality(len(columns), columns, task.program.is_whole.astype(np.uint8))
         highs.setOptionValue("time_limit", min(task.seconds_left, 1 + 2 * (time.monotonic() - began)))
         if is_solved(highs):
             report(np.rint(highs.getSolution().col_value).astype(np.int64))

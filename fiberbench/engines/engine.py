@@ -47,7 +47,9 @@ class Engine(NamedTuple):
     def run(
         self, program: Program, start: Ints | None, deadline: Deadline, report: Callable[[Finding], None]
     ) -> None:
-        """Only solutions that the program admits are reported."""
+        """Only solutions that the program admits are reported, with fractional variables rounded."""
+        if self.name == "cpsat" and not program.is_whole.all():
+            raise ValueError("CP-SAT has no fractional variables")
 
         def checked(finding: Finding) -> None:
             if finding.values is None or program.admits(finding.values):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fiberbench.arrays.sorting import first_of_each, runs, stable_order
 from fiberbench.model import Ints
@@ -14,7 +15,7 @@ UNBOUNDED = 2**62
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """Minimize cost·x over whole numbers within their bounds, with each row within its own."""
+    """Minimize cost·x with each variable within its bounds, and each row within its own."""
 
     lower: Ints
     upper: Ints
@@ -26,6 +27,8 @@ class Program:
     coefficient: Ints
     blocks: tuple[tuple[str, int], ...]
     """The name and the size of each block of variables."""
+    is_whole: NDArray[np.bool_]
+    """A variable that may be fractional has no cost, so the objective is always whole."""
 
     @property
     def entry_row(self) -> Ints:
@@ -47,10 +50,15 @@ class Program:
             yield column[terms], coefficient[terms], lower, upper
 
     def admits(self, values: Ints) -> bool:
-        """Checked in integers, since solvers that work in floating point return near misses."""
+        """Checked in integers, since solvers that work in floating point return near misses.
+
+        Rows with a fractional variable cannot be checked so. Values for such a program are only a hint.
+        """
         running = np.concatenate(([0], np.cumsum(self.coefficient * values[self.column])))
         activity = np.diff(running[self.row_begins])
         within_rows = (self.row_lower <= activity) & (activity <= self.row_upper)
+        if not self.is_whole.all():
+            within_rows[self.entry_row[~self.is_whole[self.column]]] = True
         return bool(within_rows.all() and ((self.lower <= values) & (values <= self.upper)).all())
 
 
@@ -71,11 +79,21 @@ class Builder:
         self._columns = self._rows = 0
 
     def variables(
-        self, name: str, count: int, upper: Ints | int, cost: Ints | int = 0, lower: Ints | int = 0
+        self,
+        name: str,
+        count: int,
+        upper: Ints | int,
+        cost: Ints | int = 0,
+        lower: Ints | int = 0,
+        is_whole: bool = True,
     ) -> Ints:
         """Add a block of variables and return their columns."""
+        if not is_whole and np.any(cost):
+            raise ValueError(
+                f"the fractional variables {name} have a cost, so bounds could not be rounded up"
+            )
         self._blocks.append((name, count))
-        self._variables.append([np.broadcast_to(part, count) for part in (lower, upper, cost)])
+        self._variables.append([np.broadcast_to(part, count) for part in (lower, upper, cost, is_whole)])
         self._columns += count
         return np.arange(self._columns - count, self._columns)
 
@@ -91,14 +109,23 @@ class Builder:
         self._rows += count
 
     def build(self) -> Program:
-        lower, upper, cost = _joined(self._variables)
+        lower, upper, cost, is_whole = _joined(self._variables)
         row_lower, row_upper = _joined(self._limits)
         row, column, coefficient = _joined(self._terms)
         order = stable_order(row)
         begins = first_of_each(row, self._rows)
         blocks = tuple(self._blocks)
         return Program(
-            lower, upper, cost, row_lower, row_upper, begins, column[order], coefficient[order], blocks
+            lower,
+            upper,
+            cost,
+            row_lower,
+            row_upper,
+            begins,
+            column[order],
+            coefficient[order],
+            blocks,
+            is_whole > 0,
         )
 
 

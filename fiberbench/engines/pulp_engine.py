@@ -29,8 +29,9 @@ def solver_named(name: str) -> str:
 def problem_of(program: Program, unit: float = 1) -> tuple[Any, list[Any]]:
     """The PuLP problem, with its objective multiplied by ``unit``, and its variables."""
     problem = pulp.LpProblem("fiberbench")
-    bounds = zip(program.names(), program.lower.tolist(), program.upper.tolist(), strict=True)
-    variables = [problem.add_variable(name, lower, upper, "Integer") for name, lower, upper in bounds]
+    kinds = ["Integer" if is_whole else "Continuous" for is_whole in program.is_whole.tolist()]
+    described = zip(program.names(), program.lower.tolist(), program.upper.tolist(), kinds, strict=True)
+    variables = [problem.add_variable(*description) for description in described]
     problem += _expression(list(zip(variables, (program.cost * unit).tolist(), strict=True)))
     for columns, coefficients, lower, upper in program.rows():
         row = _expression(

@@ -3,8 +3,11 @@ import pulp
 import pytest
 
 from fiberbench import InputError, generate, solve
-from fiberbench.engines.findings import whole_bound
+from fiberbench.engines.engine import Engine
+from fiberbench.engines.findings import INFEASIBLE, whole_bound
+from fiberbench.engines.program import Builder, Terms
 from fiberbench.formats.models import write_model
+from fiberbench.runtime.deadline import Deadline
 from tests import support
 
 
@@ -55,3 +58,16 @@ def test_another_solver_of_pulp():
 
 def test_a_bound_a_hair_above_a_whole_number_is_not_rounded_up():
     assert [whole_bound(bound) for bound in (7.0000001, 7.1, 6.9999, float("-inf"))] == [7, 8, 7, None]
+
+
+@pytest.mark.parametrize(("is_whole", "optimum"), [(True, INFEASIBLE), (False, 3)])
+def test_a_flow_fits_only_if_it_may_split(is_whole, optimum):
+    builder = Builder()
+    flows = builder.variables("flow", 2, 1, is_whole=is_whole)
+    fibers = builder.variables("fibers", 2, 2, cost=1)
+    builder.rows(1, Terms(0, flows), lower=1, upper=1)
+    builder.rows(2, Terms(flows, flows, 3), Terms(flows, fibers, -1), upper=0)
+    program, findings = builder.build(), []
+    Engine("pulp").run(program, None, Deadline(60), findings.append)
+    assert max(bound for _, bound in findings if bound is not None) == optimum
+    assert any(values is not None and values[fibers].sum() == 3 for values, _ in findings) != is_whole

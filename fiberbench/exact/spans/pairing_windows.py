@@ -145,6 +145,5 @@ def _rows_of(program: Program, rows: Ints) -> _Window:
     columns, column = ranks(program.column[entries])
     variables = program.lower[columns], program.upper[columns], program.cost[columns]
     limits = program.row_lower[rows], program.row_upper[rows], np.concatenate(([0], np.cumsum(sizes)))
-    return _Window(
-        columns, Program(*variables, *limits, column, program.coefficient[entries], (("p", len(columns)),))
-    )
+    terms, blocks = (column, program.coefficient[entries]), (("p", len(columns)),)
+    return _Window(columns, Program(*variables, *limits, *terms, blocks, program.is_whole[columns]))
