@@ -1,6 +1,6 @@
 """A network and its demands as a file states them, before any flag is applied. Everything counts from 0."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 
@@ -15,6 +15,8 @@ class NetworkDraft(NamedTuple):
     unit: str = ""
     notes: Sequence[str] = ()
     """How the file was understood, each to follow the word "read"."""
+    aliases: Mapping[str, tuple[int, ...]] | None = None
+    """Other names by which demands may call a node, or a link, which stands for the two nodes at its ends."""
 
 
 class DemandDraft(NamedTuple):
@@ -24,10 +26,25 @@ class DemandDraft(NamedTuple):
     """Where it stands in its file, for messages."""
     count: int | None = None
     rate: float | None = None
-    """In place of a count: ⌈rate / line rate⌉ lightpaths."""
+    """With a line rate, ⌈rate / line rate⌉ lightpaths take the place of the count."""
     id: str = ""
     via: Sequence[str] = ()
     """Nodes that its route must pass, in order. The ends may be among them."""
     is_protected: bool = False
     disjoint_from: Sequence[str] = ()
     """The ids of demands with which it may share no link."""
+    is_loose: bool = False
+    """``via`` is a wish, to be dropped with a warning if no route can follow it."""
+
+
+class NetworkFile(NamedTuple):
+    """What a file in one of the field's formats holds: a network, demands, or both."""
+
+    kind: str
+    """For messages, such as "an SNDlib network"."""
+    network: NetworkDraft | None = None
+    demands: Sequence[DemandDraft] | None = None
+    has_free_routes: bool = False
+    """The solver chooses the routes, unless told otherwise."""
+    notes: Sequence[str] = ()
+    """How the demands were understood, each to follow the word "read"."""
