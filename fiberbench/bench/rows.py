@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from fiberbench.bench.cases import Case
 from fiberbench.bench.jobs import Outcome
 from fiberbench.errors import InputError
-from fiberbench.formats.cells import inert
 from fiberbench.formats.files import decode, placed, read_bytes, write_text
+from fiberbench.formats.tables.cells import inert
 from fiberbench.model import Number
 from fiberbench.solving import catalog
 

@@ -6,9 +6,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, BadParameter, Option
 
-File = Annotated[Path, Argument(help="The instance: JSON, CSV, TSV, xlsx, xls or the busy time format.")]
+File = Annotated[
+    Path, Argument(help="The instance or its demands: JSON, a table or workbook, or an SNDlib file.")
+]
 Wavelengths = Annotated[
     int | None, Option("-w", "--wavelengths", metavar="N", help="Wavelengths on a fiber.")
 ]
@@ -34,17 +36,51 @@ Reading = dict[str, Any]
 
 _READING: dict[str, tuple[Any, Any]] = {
     "network": (
-        Annotated[Path | None, Option(metavar="FILE", help="A table of links: Node A, Node Z, Distance.")],
+        Annotated[
+            Path | None,
+            Option(metavar="FILE", help="A table of links (Node A, Node Z, Distance), or a network file."),
+        ],
         None,
     ),
-    "fibers": (Annotated[Path | None, Option(metavar="FILE", help="A table of given fibers.")], None),
+    "fibers": (
+        Annotated[Path | None, Option(metavar="FILE", help="A table of given fibers, or a plan.")],
+        None,
+    ),
     "corridor": (
         Annotated[str | None, Option(metavar="A,B,C", help="Plan this line or ring within a mesh.")],
         None,
     ),
     "route": (
-        Annotated[str, Option(metavar="shortest|clockwise", help="Which way round a ring.")],
-        "shortest",
+        Annotated[
+            str | None,
+            Option(
+                metavar="shortest|clockwise|free",
+                help="For demands with no stated route; free lets the solver choose.",
+            ),
+        ],
+        None,
+    ),
+    "switching": (
+        Annotated[
+            bool, Option("--switching", help="On a line or ring, let lightpaths change fiber at nodes.")
+        ],
+        False,
+    ),
+    "reach": (Annotated[float | None, Option(metavar="KM", help="No route may be longer.")], None),
+    "columns": (
+        Annotated[
+            list[str] | None,
+            Option(
+                "--column", metavar="MEANING=HEADER", help="Name a column, as in count=Waves. Repeatable."
+            ),
+        ],
+        None,
+    ),
+    "line_rate": (
+        Annotated[
+            float | None, Option(metavar="GBPS", help="What one lightpath carries, for demands in Gbit/s.")
+        ],
+        None,
     ),
     "unit_size": (Annotated[bool, Option("--unit-size", help="Treat every size as one wavelength.")], False),
     "encoding": (
@@ -54,13 +90,24 @@ _READING: dict[str, tuple[Any, Any]] = {
 }
 
 
+def _headers_by_meaning(pairs: list[str] | None) -> dict[str, str] | None:
+    headers: dict[str, str] = {}
+    for pair in pairs or ():
+        meaning, _, header = map(str.strip, pair.partition("="))
+        if not (meaning and header):
+            raise BadParameter(f"{pair!r} is not MEANING=HEADER, as in count=Waves", param_hint="--column")
+        if headers.setdefault(meaning, header) != header:
+            raise BadParameter(f"{meaning} is given twice", param_hint="--column")
+    return headers or None
+
+
 def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command the flags for reading an instance, which reach it together as ``reading``."""
 
     @functools.wraps(command)
     def expanded(**arguments: Any) -> None:
         reading = {name: arguments.pop(name) for name in _READING}
-        command(reading, **arguments)
+        command(reading | {"columns": _headers_by_meaning(reading["columns"])}, **arguments)
 
     _, *own = inspect.signature(command).parameters.values()
     added = [

@@ -5,10 +5,10 @@ import re
 import numpy as np
 
 from fiberbench.errors import InputError
-from fiberbench.formats.cells import text_of
-from fiberbench.formats.sheets import HEADER_WITHIN_ROWS, Cells, Sheet
 from fiberbench.formats.span_tables import DEMANDS
-from fiberbench.formats.table import Table
+from fiberbench.formats.tables.cells import text_of
+from fiberbench.formats.tables.sheets import HEADER_WITHIN_ROWS, Cells, Sheet
+from fiberbench.formats.tables.table import Table
 
 _ZEROS = r"(?:[.,]0{1,2})?"
 _HEADER = re.compile(rf"(\d{{1,18}}){_ZEROS} (\d{{1,18}}){_ZEROS} 0{_ZEROS} 0{_ZEROS}", re.ASCII)

@@ -1,35 +1,28 @@
 """Put an instance together from its files, and say how they were understood."""
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
 
-from fiberbench.errors import InputError, counted, unknown_name
-from fiberbench.formats import files, json_files
+from fiberbench.errors import InputError, InputWarning, counted
+from fiberbench.formats import files, instance_json
 from fiberbench.formats.busy_time import busy_time_table, is_busy_time_header
 from fiberbench.formats.files import FilePath, as_path, placed
+from fiberbench.formats.flags import Flags, Route
 from fiberbench.formats.network import LINKS, Network, corridor_in, graph_of, line_or_ring
-from fiberbench.formats.routing import Route
-from fiberbench.formats.sources import Source
 from fiberbench.formats.span_tables import DEMANDS, FIBERS, common_size, fibers_in, spans_in
-from fiberbench.formats.table import Schema, Table
-from fiberbench.model import Instance, limits
-from fiberbench.model.checks import names, whole_number
+from fiberbench.formats.switching import finished, routed
+from fiberbench.formats.tables.sources import Source
+from fiberbench.formats.tables.table import Schema, Table
+from fiberbench.model import AnyInstance, Instance, Mesh, Provenance
+from fiberbench.model.checks import names
+
+__all__ = ["Flags", "read", "read_explained", "write"]
 
 _DEMAND_SHEETS = ("demands", "service", "services")
 _LINK_SHEETS = ("links", "network")
 _FIBER_SHEETS = ("fibers", "fibres")
-
-
-class Flags(NamedTuple):
-    """How to read: the keywords of ``read``."""
-
-    wavelengths: int | None = None
-    network: FilePath | None = None
-    fibers: FilePath | None = None
-    corridor: str | Sequence[str] | None = None
-    route: Route = "shortest"
-    unit_size: bool = False
-    encoding: str | None = None
 
 
 def read(
@@ -39,29 +32,53 @@ def read(
     network: FilePath | None = None,
     fibers: FilePath | None = None,
     corridor: str | Sequence[str] | None = None,
-    route: Route = "shortest",
+    route: Route | None = None,
     unit_size: bool = False,
     encoding: str | None = None,
-) -> Instance:
-    """Read JSON, CSV, TSV, xlsx, xls or the busy time format. The keywords are the command line's flags."""
-    return read_explained(path, Flags(wavelengths, network, fibers, corridor, route, unit_size, encoding))[0]
+    columns: Mapping[str, str] | None = None,
+    line_rate: float | None = None,
+    switching: bool = False,
+    reach: float | None = None,
+) -> AnyInstance:
+    """Read JSON, tables or network files. The keywords are the command line's flags.
+
+    What is doubtful is raised as an ``InputWarning``, and kept in ``provenance.warnings``.
+    """
+    released = wavelengths, network, fibers, corridor, route, unit_size, encoding
+    return read_explained(path, Flags(*released, columns, line_rate, switching, reach))[0]
 
 
-def write(instance: Instance, path: FilePath) -> None:
-    """Write the instance file."""
+def write(instance: AnyInstance, path: FilePath) -> None:
+    """Write the instance file or the mesh file."""
+    if not isinstance(instance, Instance | Mesh):
+        raise InputError("write takes an Instance or a Mesh, and a path")
     files.check_output(as_path(path), [".json"])
-    files.write_text(as_path(path), json_files.instance_text(instance))
+    files.write_text(as_path(path), instance_json.instance_text(instance))
 
 
-def read_explained(path: FilePath, flags: Flags) -> tuple[Instance, list[str]]:
+def read_explained(path: FilePath, flags: Flags) -> tuple[AnyInstance, list[str]]:
     """The instance, and a line on how each table was understood."""
-    if flags.route not in ("shortest", "clockwise"):
-        raise unknown_name("route", str(flags.route), ("shortest", "clockwise"))
-    if flags.wavelengths is not None:
-        whole_number(flags.wavelengths, "wavelengths (-w)", limits.MAX_WAVELENGTHS)
-    with files.collector_paused():
+    flags.check()
+    with files.collector_paused(), _kept_warnings() as kept:
         reader = _Reader(Source(as_path(path), flags.encoding), flags)
-        return reader.instance(), reader.notes
+        instance = reader.instance()
+    if kept:
+        with warnings.catch_warnings(action="ignore"):
+            instance = instance.replace(provenance=instance.provenance._replace(warnings=tuple(kept)))
+    return instance, reader.notes
+
+
+@contextmanager
+def _kept_warnings() -> Iterator[list[str]]:
+    """Every ``InputWarning``, once, whatever the caller's filters. On leaving, they reach the caller too."""
+    kept: list[str] = []
+    try:
+        with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
+            yield kept
+    finally:
+        for message, category in dict.fromkeys((str(each.message), each.category) for each in caught or ()):
+            kept += [message] * (category is InputWarning)
+            warnings.warn(message, category, stacklevel=5)
 
 
 class _Reader:
@@ -69,7 +86,18 @@ class _Reader:
         self.source, self.flags = source, flags
         self.notes: list[str] = []
 
-    def instance(self) -> Instance:
+    def instance(self) -> AnyInstance:
+        if self.source.is_json and instance_json.is_mesh_file(self.source.text):
+            with placed(self.source.path):
+                fields = {"name": self.source.path.stem} | instance_json.mesh_fields(self.source.text)
+                if self.flags.wavelengths is not None:
+                    fields["wavelengths"] = self.flags.wavelengths
+                return routed(Mesh(**fields), self.flags, is_free_by_default=True)  # type: ignore[arg-type]
+        instance = self._line_or_ring()
+        with placed(self.source.path):
+            return finished(instance, self.flags)
+
+    def _line_or_ring(self) -> Instance:
         network = self._network()
         fields = self._from_json(network) if self.source.is_json else self._from_table(network or Network())
         fields = {"topology": "line", "name": self.source.path.stem} | fields
@@ -127,7 +155,7 @@ class _Reader:
 
     def _from_json(self, network: Network | None) -> dict[str, Any]:
         with placed(self.source.path):
-            fields = json_files.instance_fields(self.source.text)
+            fields = instance_json.instance_fields(self.source.text)
             if network is not None:
                 if "nodes" in fields or "lengths" in fields:
                     raise InputError("it has its own nodes or lengths, so it does not go with --network")
@@ -150,8 +178,9 @@ class _Reader:
         source, flags = self.source, self.flags
         table, capacity = self._demand_table()
         size = 1 if flags.unit_size else common_size(table)
-        rows = spans_in(table, network, flags.route)
+        rows = spans_in(table, network, flags.route or "shortest")
         fields: dict[str, Any] = {"demands": rows.spans, "ids": rows.ids}
+        fields["provenance"] = Provenance(has_times=table.form == ("start", "end"))
         how = rows.how + "; each takes one wavelength, whatever its size" * ("size" in table)
         if capacity is not None and flags.wavelengths is None:
             if capacity < size:

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fiberbench.errors import InputError
-from fiberbench.formats.cells import name_key
-from fiberbench.formats.table import Schema, Table
+from fiberbench.formats.tables.cells import name_key
+from fiberbench.formats.tables.table import Schema, Table
 from fiberbench.model import Ints, Topology, limits
 from fiberbench.model.checks import shown
 

@@ -9,9 +9,9 @@ import numpy as np
 from fiberbench.errors import InputError, InvalidPlan
 from fiberbench.formats import files, json_files, plan_tables
 from fiberbench.formats.files import FilePath, as_path, placed
-from fiberbench.formats.sources import Source
-from fiberbench.formats.table import Schema, Table
 from fiberbench.formats.table_writers import write_csv, write_workbook
+from fiberbench.formats.tables.sources import Source
+from fiberbench.formats.tables.table import Schema, Table
 from fiberbench.model import Instance, Ints, Number, Plan, Result
 from fiberbench.model.checks import shown
 from fiberbench.verifier import verify

@@ -3,17 +3,16 @@
 from collections.abc import Iterator
 from functools import cache
 from itertools import groupby, pairwise
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from fiberbench.formats.cells import name_key
+from fiberbench.formats.flags import Route
 from fiberbench.formats.network import Graph, Network, Nodes
-from fiberbench.formats.table import Table
+from fiberbench.formats.tables.cells import name_key
+from fiberbench.formats.tables.table import Table
 from fiberbench.model import Ints
 from fiberbench.model.checks import shown
-
-Route = Literal["shortest", "clockwise"]
 
 
 class Routed(NamedTuple):
@@ -38,7 +37,7 @@ def route_pairs(table: Table, network: Network, route: Route) -> Routed:
             np.minimum(source, destination) + 1, np.maximum(source, destination), rows, "node names"
         )
     how = "node names, routed in node order"
-    if route == "shortest":
+    if route != "clockwise":
         goes_back, ties = _is_shorter_backward(network, nodes, source, destination)
         source, destination = np.where(goes_back, (destination, source), (source, destination))
         how = "node names, routed the shorter way" + f"; {ties:,} equally long both ways" * bool(ties)

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fiberbench.errors import InputError
+from fiberbench.formats.flags import Route
 from fiberbench.formats.network import Network
-from fiberbench.formats.routing import Route, Routed, route_pairs
-from fiberbench.formats.table import Schema, Table
+from fiberbench.formats.routing import Routed, route_pairs
+from fiberbench.formats.tables.table import Schema, Table
 from fiberbench.model import Ints, limits
 
 DEMANDS = Schema(

@@ -4,9 +4,9 @@ import csv
 from pathlib import Path
 from typing import Any
 
-from fiberbench.formats.cells import inert
 from fiberbench.formats.files import replacing
 from fiberbench.formats.plan_tables import Columns
+from fiberbench.formats.tables.cells import inert
 
 _WIDEST_COLUMN = 60
 

@@ -9,7 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fiberbench import InputError, InputWarning, Instance, generate, read, solve, write
-from fiberbench.formats import files, sheets
+from fiberbench.formats import files
+from fiberbench.formats.tables import sheets
 from fiberbench.model import limits
 from tests.formats.saving import LINKS, NAMED, NUMBERED, TEXT_FORMS, TIMED, save_workbook, text
 

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from pathlib import Path
 
 from fiberbench.errors import InputError, InputWarning
-from fiberbench.formats.cells import header_key
 from fiberbench.formats.files import decode, placed, read_bytes
-from fiberbench.formats.sheets import Cells, Sheet, is_workbook, open_workbook, text_sheet
-from fiberbench.formats.table import Schema, Table
+from fiberbench.formats.tables.cells import header_key
+from fiberbench.formats.tables.sheets import Cells, Sheet, is_workbook, open_workbook, text_sheet
+from fiberbench.formats.tables.table import Schema, Table
 
 
 class Source:

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fiberbench.errors import InputError, InputWarning
-from fiberbench.formats.cells import doubtful_mark, evident_marks, header_key, number_of, text_of
-from fiberbench.formats.sheets import HEADER_WITHIN_ROWS, Cells, Sheet
+from fiberbench.formats.tables.cells import doubtful_mark, evident_marks, header_key, number_of, text_of
+from fiberbench.formats.tables.sheets import HEADER_WITHIN_ROWS, Cells, Sheet
 from fiberbench.model import Ints
 from fiberbench.model.checks import shown
 

@@ -1,0 +1,89 @@
+"""What ``--switching``, ``--route`` and ``--reach`` make of an instance that has been read."""
+
+import warnings
+
+import numpy as np
+
+from fiberbench.errors import InputError, InputWarning, counted
+from fiberbench.formats.flags import Flags
+from fiberbench.model import Instance, Ints, Mesh, Routes, limits
+
+STATED, SHORTEST = "the routes that the file states", "shortest routes"
+
+
+def switched(instance: Instance) -> Mesh:
+    """The same links, demands and routes. Given fibers become laid ones, link by link."""
+    size, origin = instance.links, instance.provenance
+    node_count = size + (not instance.is_ring)
+    if node_count > limits.MAX_MESH_NODES:
+        raise InputError(f"--switching: {node_count:,} nodes are over the limit of {limits.MAX_MESH_NODES:,}")
+    first, last, count = instance.demands.T
+    hops = (last - first) % size + 1
+    if len(hops) > limits.MAX_MESH_LIGHTPATHS or hops.sum() > limits.MAX_MESH_HOPS:
+        most = f"{limits.MAX_MESH_LIGHTPATHS:,} lightpaths and {limits.MAX_MESH_HOPS:,} links on their routes"
+        raise InputError(f"--switching: the demands are over the limit of {most}")
+    for row in np.flatnonzero(hops == node_count)[:1]:
+        demand = instance.describe_demand(row + 1)
+        raise InputError(f"--switching: {demand} goes all the way round, but a route visits no node twice")
+    is_backward = np.isin(np.arange(1, len(hops) + 1), list(origin.backward))
+    steps = Routes.from_hops(hops, np.arange(hops.sum()))
+    owner = steps.owner
+    passed = steps.links - steps.begins[owner]
+    links = (np.where(is_backward[owner], last[owner] - passed, first[owner] + passed) - 1) % size + 1
+    ends = first, last % node_count + 1
+    return Mesh(
+        instance.nodes or [str(node + (not origin.has_times)) for node in range(node_count)],
+        [[link, link % node_count + 1] for link in range(1, size + 1)],
+        np.column_stack((*np.where(is_backward, ends[::-1], ends), count)),
+        instance.wavelengths,
+        lengths=instance.lengths,
+        laid=None if instance.fibers is None else fibers_by_link(instance.fibers, size),
+        routes=Routes.from_hops(hops, links),
+        ids=instance.ids,
+        name=instance.name,
+        provenance=origin._replace(backward=frozenset(), routing=origin.routing or STATED),
+    )
+
+
+def fibers_by_link(fibers: Ints, size: int) -> Ints:
+    """How many of these [first, last, count] rows cover each link of a line or ring."""
+    first, last, count = fibers.T
+    change = np.bincount(first - 1, count, size + 1) - np.bincount(last, count, size + 1)
+    covering: Ints = np.cumsum(change[:-1]).astype(np.int64) + count[first > last].sum()
+    return covering
+
+
+def routed(mesh: Mesh, flags: Flags, *, is_free_by_default: bool) -> Mesh:
+    """Apply the reach, and fix or free the demands that have no route yet."""
+    if flags.route == "clockwise":
+        raise InputError("--route clockwise needs a ring, and this is a mesh; choose shortest or free")
+    stated, total = int(np.count_nonzero(mesh.routes.hops)), len(mesh.demands)
+    if flags.route == "free" and stated:
+        message = f"--route free leaves {counted(stated, 'demand')} of {total:,} on {STATED}"
+        warnings.warn(message, InputWarning, stacklevel=2)
+    if flags.reach is not None:
+        mesh = mesh.replace(reach=flags.reach)
+    sources = [mesh.provenance.routing or STATED] * bool(stated)
+    if stated < total and (flags.route == "shortest" or (flags.route is None and not is_free_by_default)):
+        from fiberbench.graphs.traffic import with_shortest_routes
+
+        mesh = with_shortest_routes(mesh)
+        sources.append(SHORTEST)
+    return mesh.replace(provenance=mesh.provenance._replace(routing=", and otherwise ".join(sources)))
+
+
+def finished(instance: Instance, flags: Flags) -> Instance | Mesh:
+    """A line or ring, as the flags want it."""
+    if flags.switching:
+        mesh = switched(instance)
+        if flags.route == "free":
+            mesh = mesh.replace(routes=None, provenance=mesh.provenance._replace(routing=""))
+        return mesh if flags.reach is None else mesh.replace(reach=flags.reach)
+    if flags.route == "free" and instance.is_ring:
+        raise InputError("--route free needs --switching on a ring")
+    if flags.reach is not None:
+        units = instance.span_units(instance.demands)
+        for row in np.flatnonzero(units > round(flags.reach * instance.scale, 6))[:1]:
+            cause = f"is {instance.to_length(units[row])} long, over the reach of {flags.reach:.15g}"
+            raise InputError(f"{instance.describe_demand(row + 1)} {cause}")
+    return instance
