@@ -24,7 +24,7 @@ class DemandDraft(NamedTuple):
     destination: str
     place: str
     """Where it stands in its file, for messages."""
-    count: int | None = None
+    count: int | None = None  # type: ignore[assignment]
     rate: float | None = None
     """With a line rate, ⌈rate / line rate⌉ lightpaths take the place of the count."""
     id: str = ""
