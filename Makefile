@@ -5,7 +5,7 @@ CASES ?= instances
 BIN := .venv/bin
 INSTALLED := .venv/installed
 LATEST := results/latest
-TIMINGS := $(BIN)/pytest tests/benchmarks -q --benchmark-columns=min,median,rounds --benchmark-sort=name
+TIMINGS := $(BIN)/pytest tests/benchmarks -q --benchmark-quiet
 
 .PHONY: bench check baseline test lint speed reach quality install
 .NOTPARALLEL:
