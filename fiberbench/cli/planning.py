@@ -1,18 +1,13 @@
 """The commands that work on one instance."""
 
-import contextlib
-import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Exit, Option
 
 from fiberbench.cli import options as o
-from fiberbench.cli.console import NO, UNDECIDED, say, show, status_line
+from fiberbench.cli.console import NO, UNDECIDED, say, show
 from fiberbench.errors import InvalidPlan, counted
-
-if TYPE_CHECKING:
-    from fiberbench.model import Instance, Problem, Result
 
 
 @o.with_reading_flags
@@ -31,10 +26,11 @@ def solve(
     as_json: o.AsJson = False,
 ) -> None:
     """Choose the fibers of least total length."""
-    instance, summary = _read(file, reading, wavelengths, "minimize", output)
+    from fiberbench.cli.running import answer
+
     settings = {"time_limit": time_limit, "seed": seed, "solver": solver, "threads": threads}
-    result = _run(instance, "minimize", algorithm, iterations=iterations, epsilon=epsilon, **settings)
-    _report(instance, result, summary, output, as_json)
+    settings |= {"iterations": iterations, "epsilon": epsilon}
+    answer(file, reading, "minimize", wavelengths, output, as_json, algorithm=algorithm, **settings)
 
 
 @o.with_reading_flags
@@ -46,6 +42,7 @@ def pack(
         int | None, Option("-w", "--wavelengths", metavar="N", help="Only ask whether N wavelengths suffice.")
     ] = None,
     time_limit: o.TimeLimit = None,
+    iterations: o.Iterations = None,
     seed: o.Seed = 0,
     solver: o.Solver = None,
     threads: o.Threads = None,
@@ -53,19 +50,25 @@ def pack(
     as_json: o.AsJson = False,
 ) -> None:
     """Fit the demands into given fibers, with the fewest wavelengths."""
-    instance, summary = _read(file, reading, None, "pack", output)
+    from fiberbench.cli.running import answer
+    from fiberbench.cli.summaries import describe_bottleneck
+    from fiberbench.solving.bottlenecks import reason_of
+
     settings = {"time_limit": time_limit, "seed": seed, "solver": solver, "threads": threads}
-    result = _run(instance, "pack", algorithm, wavelengths=wavelengths, **settings)
-    fits = wavelengths is None or result.value <= wavelengths
-    _report(instance, result, summary, output if fits else None, as_json)
+    settings |= {"iterations": iterations}
+    instance, result = answer(
+        file, reading, "pack", wavelengths, output, as_json, algorithm=algorithm, **settings
+    )
     if wavelengths is None:
         return
     tell, asked = say if as_json else show, counted(wavelengths, "wavelength")
     unwritten = f"; {output} is not written" if output else ""
-    if fits:
+    if result.value <= wavelengths:
         tell(f"yes: the demands fit with {asked}")
     elif result.lower_bound > wavelengths:
-        tell(f"no: the demands do not fit with {asked} ({result.bound_reason}){unwritten}")
+        for line in ("", *describe_bottleneck(instance, result), ""):
+            tell(line)
+        tell(f"no: the demands do not fit with {asked} ({reason_of(instance, result)}){unwritten}")
         raise Exit(NO)
     else:
         advice = "a longer --time-limit" if algorithm == "auto" else "-a auto"
@@ -80,23 +83,19 @@ def verify(
     plan: Annotated[Path, Argument(help="The plan: JSON, CSV or xlsx.")],
     wavelengths: o.Wavelengths = None,
 ) -> None:
-    """Check a plan, and name the rule that it breaks."""
-    from fiberbench.formats.files import placed
-    from fiberbench.formats.plans import read_saved_plan
+    """Check a plan and its bound, and name the rule that it breaks."""
+    from fiberbench.cli import running
+    from fiberbench.cli.summaries import describe_verdict
+    from fiberbench.formats.plans import verify_file
+    from fiberbench.solving.remarks import warnings_for
 
-    instance, _ = _read(file, reading, wavelengths)
-    saved = read_saved_plan(plan, instance)
-    with placed(file):
-        value = saved.verify(instance)
-    if saved.plan.problem == "pack":
-        if wavelengths is not None and value > wavelengths:
+    instance, _ = running.read(file, reading, wavelengths)
+    with running.warning_on_failure(instance.provenance.warnings):
+        verdict = verify_file(instance, plan)
+        problem, value = verdict.plan.problem, verdict.value
+        if problem == "pack" and value > (wavelengths or value):
             raise InvalidPlan("wavelength range", f"the packing needs {value} wavelengths, not {wavelengths}")
-        show(f"valid: a packing with {counted(int(value), 'wavelength')}")
-    else:
-        each = counted(instance.wavelengths or saved.plan.wavelengths or 0, "wavelength")
-        show(f"valid: length {value}, in {counted(len(saved.plan.fibers), 'fiber')} of {each}")
-    if saved.claims.get("lower_bound") is not None:
-        show(f"Its lower bound, {saved.claims['lower_bound']}, is not checked: that takes solving again.")
+    show(*describe_verdict(instance, verdict, warnings_for(instance, problem, value)))
 
 
 @o.with_reading_flags
@@ -108,30 +107,31 @@ def plot(
     algorithm: o.Algorithm = "auto",
     wavelengths: o.Wavelengths = None,
     time_limit: Annotated[float, Option(metavar="S", help="For making a plan.")] = 2,
+    packing: Annotated[bool, Option("--pack", help="Make a packing, though wavelengths are given.")] = False,
+    title: Annotated[str | None, Option(metavar="TEXT", help="In place of the name and the value.")] = None,
 ) -> None:
-    """Draw the load, the fibers and their lightpaths."""
-    from fiberbench.formats.files import check_output, placed, replacing
-    from fiberbench.formats.plans import read_saved_plan
-    from fiberbench.model import Plan
-    from fiberbench.report.plan_picture import plan_picture
+    """Draw a plan: a line or ring with its fibers, or a mesh as a map."""
+    from fiberbench.cli import running
+    from fiberbench.formats.files import check_output
+    from fiberbench.formats.plans import Verdict, verify_file
+    from fiberbench.model import Result
+    from fiberbench.report import plotting
+    from fiberbench.solving.posing import problems_of
+    from fiberbench.solving.remarks import warnings_for
 
-    check_output(output, (".png", ".svg"), [file, plan, reading["network"], reading["fibers"]])
-    instance, _ = _read(file, reading, wavelengths)
-    drawn, title = None, instance.name
+    check_output(output, plotting.PICTURE_SUFFIXES, [plan, *running.inputs(file, reading)])
+    instance, _ = running.read(file, reading, wavelengths)
+    problem = "pack" if packing else problems_of(instance)[0]
+    drawn: Result | Verdict | None = None
     if plan is not None:
-        saved = read_saved_plan(plan, instance)
-        with placed(file):
-            drawn, value, remark = saved.plan, saved.verify(instance), ""
-    elif instance.wavelengths is not None or instance.fibers is not None:
-        result = _run(instance, _problem_of(instance), algorithm, time_limit=time_limit)
-        assert isinstance(result.plan, Plan)
-        drawn, value = result.plan, result.value
-        remark = ", optimal" if result.optimal else f", lower bound {result.lower_bound}"
-    if drawn is not None:
-        title += f": {value} wavelengths{remark}" if drawn.problem == "pack" else f": length {value}{remark}"
-    picture = plan_picture(instance, drawn, title, output.suffix.lower()[1:])
-    with replacing(output) as temporary:
-        temporary.write_bytes(picture)
+        with running.warning_on_failure(instance.provenance.warnings):
+            drawn = verify_file(instance, plan)
+        running.warn(warnings_for(instance, drawn.plan.problem, drawn.value))
+    else:
+        running.warn(warnings_for(instance, problem))
+        if problem == "pack" or instance.wavelengths is not None:
+            drawn = running.run(instance, problem, algorithm, time_limit=time_limit)
+    plotting.plot(instance, drawn, output, title=title)
     show(f"wrote {output}" + "; it shows the load alone, since a plan needs -w" * (drawn is None))
 
 
@@ -142,72 +142,23 @@ def export(
     output: Annotated[Path, Option("-o", "--output", metavar="MODEL", help="An .mps or .lp file.")],
     wavelengths: o.Wavelengths = None,
     model: Annotated[
-        str | None, Option(metavar="NAME", help="start-grouped, pairing or textbook.  [default: by shape]")
+        str | None, Option(metavar="NAME", help="On a line or ring: start-grouped, pairing or textbook.")
     ] = None,
     packing: Annotated[
         bool, Option("--pack", help="The packing model, though wavelengths are given.")
     ] = False,
 ) -> None:
     """Write the exact model for another solver."""
+    from fiberbench.cli import running
+    from fiberbench.formats import exporting
     from fiberbench.formats.files import check_output, placed
-    from fiberbench.formats.models import write_model
+    from fiberbench.solving.posing import problems_of
+    from fiberbench.solving.remarks import warnings_for
 
-    check_output(output, (".mps", ".lp"), [file, reading["network"], reading["fibers"]])
-    instance, _ = _read(file, reading, wavelengths)
+    check_output(output, exporting.MODEL_SUFFIXES, running.inputs(file, reading))
+    instance, _ = running.read(file, reading, wavelengths)
+    problem = "pack" if packing else problems_of(instance)[0]
+    running.warn(warnings_for(instance, problem))
     with placed(file):
-        description = write_model(instance, "pack" if packing else _problem_of(instance), model, output)
+        description = exporting.export(instance, output, problem=problem, model=model)
     show(f"wrote {output}, {description}")
-
-
-def _problem_of(instance: "Instance") -> "Problem":
-    return "pack" if instance.wavelengths is None and instance.fibers is not None else "minimize"
-
-
-def _read(
-    file: Path,
-    reading: o.Reading,
-    wavelengths: int | None,
-    problem: "Problem | None" = None,
-    output: Path | None = None,
-) -> tuple["Instance", list[str]]:
-    """The instance and its summary. Whatever would fail later, fails here."""
-    from fiberbench.cli.summaries import describe_instance
-    from fiberbench.formats.files import placed
-    from fiberbench.formats.instances import Flags, read_explained
-    from fiberbench.formats.plans import check_plan_output
-
-    instance, notes = read_explained(file, Flags(wavelengths, **reading))
-    if output is not None:
-        check_plan_output(output, instance, [file, reading["network"], reading["fibers"]])
-    with placed(file):
-        if problem == "minimize":
-            instance.required_wavelengths()
-        return instance, list(describe_instance(instance, notes, problem == "pack"))
-
-
-def _run(instance: "Instance", problem: "Problem", algorithm: str, **settings: Any) -> "Result":
-    from fiberbench import solving
-
-    run = solving.pack if problem == "pack" else solving.solve
-    # What a user's own algorithm prints must not end up in the output of --json.
-    with contextlib.redirect_stdout(sys.stderr), status_line("solving") as update:
-
-        def progress(value: float, bound: float) -> None:
-            update(f"best {value}, bound {bound}, gap {value / (bound or 1) - 1:.2%}; Ctrl-C keeps the best")
-
-        return run(instance, algorithm, progress=progress, **settings)
-
-
-def _report(
-    instance: "Instance", result: "Result", summary: list[str], output: Path | None, as_json: bool
-) -> None:
-    from fiberbench.cli.summaries import describe_result
-    from fiberbench.formats.json_files import plan_text
-    from fiberbench.formats.plans import write_plan
-
-    if output is not None:
-        write_plan(instance, result, output)
-    if as_json:
-        print(plan_text(result), end="")
-    else:
-        show(*summary, *describe_result(instance, result), *(["", f"wrote {output}"] if output else []))

@@ -1,4 +1,4 @@
-"""A plan as tables for people: its lightpaths, its fibers, and what lies on each link."""
+"""The plan of a line or ring as tables for people: its lightpaths, its fibers, and what lies on each link."""
 
 from typing import Any
 
@@ -12,13 +12,27 @@ _MOST_LINKS_LISTED = 100_000
 _MOST_FIBERS_NAMED = 50
 
 
+def sheets(instance: Instance, plan: Plan, is_flat: bool) -> dict[str, Columns]:
+    """If it ``is_flat``, there is one table, and each lightpath also tells the ends of its fiber."""
+    lightpaths = lightpath_columns(instance, plan)
+    if is_flat:
+        first, last = plan.fibers[plan.assignments[:, 1] - 1].T.tolist()
+        return {"Lightpaths": lightpaths | {"fiber_first": first, "fiber_last": last}}
+    fibers, links = fiber_columns(instance, plan), link_columns(instance, plan)
+    return {"Lightpaths": lightpaths, "Fibers": fibers, "Links": links}
+
+
 def lightpath_columns(instance: Instance, plan: Plan) -> Columns:
     demand, fiber, wavelength = plan.assignments.T
-    spans = instance.demands[demand - 1, :2]
+    spans = span_columns(instance, instance.demands[demand - 1, :2])
+    if "source" in spans:
+        source, destination = spans["source"], spans["destination"]
+        for row in np.flatnonzero(np.isin(demand, list(instance.provenance.backward))).tolist():
+            source[row], destination[row] = destination[row], source[row]
     return {
         "demand": demand.tolist(),
-        "id": _named(instance.ids, demand - 1),
-        **_span_columns(instance, spans),
+        "id": named(instance.ids, demand - 1),
+        **spans,
         "fiber": fiber.tolist(),
         "wavelength": wavelength.tolist(),
     }
@@ -31,7 +45,7 @@ def fiber_columns(instance: Instance, plan: Plan) -> Columns:
     lit = np.bincount(fiber - 1, instance.span_units(instance.demands[demand - 1]), len(units))
     return {
         "fiber": list(range(1, len(units) + 1)),
-        **_span_columns(instance, plan.fibers),
+        **span_columns(instance, plan.fibers),
         "length": list(map(instance.to_length, units.tolist())),
         "lightpaths": np.bincount(fiber - 1, minlength=len(units)).tolist(),
         "use": np.round(lit / units / (plan.wavelengths or instance.wavelengths or 1), 4).tolist(),
@@ -46,7 +60,7 @@ def link_columns(instance: Instance, plan: Plan) -> Columns:
     spans = np.column_stack((first, np.append(first[1:] - 1, instance.links)))
     load = count_on_links(instance.lightpaths, first)
     columns = {
-        **_span_columns(instance, spans),
+        **span_columns(instance, spans),
         "length": list(map(instance.to_length, instance.span_units(spans).tolist())),
         "lightpaths": load.tolist(),
         "fibers needed": (-(-load // (plan.wavelengths or instance.wavelengths or 1))).tolist(),
@@ -72,16 +86,17 @@ def count_on_links(spans: Ints, links: Ints) -> Ints:
     return count
 
 
-def _span_columns(instance: Instance, spans: Ints) -> Columns:
+def span_columns(instance: Instance, spans: Ints) -> Columns:
     first, last = spans[:, 0], spans[:, 1]
-    return {
-        "source": _named(instance.nodes, first - 1),
-        "destination": _named(instance.nodes, last % (instance.links + (not instance.is_ring))),
-        "first": first.tolist(),
-        "last": last.tolist(),
-    }
+    columns: Columns = {}
+    if instance.nodes is not None or not instance.provenance.has_times:
+        columns["source"] = named(instance.nodes, first - 1)
+        columns["destination"] = named(instance.nodes, last % (instance.links + (not instance.is_ring)))
+    if instance.provenance.has_times:
+        columns |= {"start": (first - 1).tolist(), "end": last.tolist()}
+    return columns | {"first": first.tolist(), "last": last.tolist()}
 
 
-def _named(names: tuple[str, ...] | None, indices: Ints) -> list[Any]:
+def named(names: tuple[str, ...] | None, indices: Ints) -> list[Any]:
     """What has no name goes by its number."""
     return (indices + 1).tolist() if names is None else list(map(names.__getitem__, indices.tolist()))

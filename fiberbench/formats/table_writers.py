@@ -4,11 +4,14 @@ import csv
 from pathlib import Path
 from typing import Any
 
+from fiberbench.errors import InputError
 from fiberbench.formats.files import replacing
 from fiberbench.formats.plan_tables import Columns
 from fiberbench.formats.tables.cells import inert
 
 _WIDEST_COLUMN = 60
+_LONGEST_TEXT = 32_767  # in a cell; openpyxl would cut the rest off silently
+_MOST_DIGITS = 15  # a spreadsheet keeps no more, so longer numbers are written as text
 
 
 def write_csv(path: Path, columns: Columns) -> None:
@@ -26,23 +29,33 @@ def write_csv(path: Path, columns: Columns) -> None:
         writer.writerows(zip(*safe, strict=True))
 
 
-def write_workbook(path: Path, sheets: dict[str, Columns]) -> None:
+def write_workbook(path: Path, sheets: dict[str, Columns], unit: str = "") -> None:
+    """Lengths stay numbers, and show their unit."""
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
 
+    formats = {"use": "0%"}
+    if unit.isalpha():
+        formats |= dict.fromkeys(("length", "new length"), f'General" {unit}"')
+
     def cell(sheet: Any, value: Any, heading: str = "") -> Any:
+        if isinstance(value, int | float) and len(repr(value).strip("-.0").replace(".", "")) > _MOST_DIGITS:
+            value = repr(value)
         if isinstance(value, str):
             text = ILLEGAL_CHARACTERS_RE.sub("\ufffd", value).translate({0xFFFE: "\ufffd", 0xFFFF: "\ufffd"})
             value = WriteOnlyCell(sheet, text)
             value.data_type = "s"  # else a leading = makes it a formula
-        elif heading == "use":
+        elif heading in formats:
             value = WriteOnlyCell(sheet, value)
-            value.number_format = "0%"
+            value.number_format = formats[heading]
         return value
 
+    for heading, column in (pair for columns in sheets.values() for pair in columns.items()):
+        if any(type(value) is str and len(value) > _LONGEST_TEXT for value in column):
+            raise InputError(f"{path}: a cell of {heading!r} is too long for a workbook; use .json")
     book = Workbook(write_only=True)
     for title, columns in sheets.items():
         sheet = book.create_sheet(title)

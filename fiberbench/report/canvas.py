@@ -12,6 +12,8 @@ from fiberbench.errors import printable
 
 INK, FAINT, ACCENT, WARM = "#1f2933", "#cbd2d9", "#0b6fa4", "#e08a1e"
 
+_UNDATED = {"svg": {"Creator": None, "Date": None}, "pdf": {"Creator": None, "CreationDate": None}}
+
 
 @contextmanager
 def styled() -> Iterator[None]:
@@ -23,6 +25,7 @@ def styled() -> Iterator[None]:
                 "text.usetex": False,
                 "svg.fonttype": "none",
                 "svg.hashsalt": "fiberbench",
+                "pdf.fonttype": 42,
                 "font.size": 9,
                 "axes.spines.top": False,
                 "axes.spines.right": False,
@@ -43,7 +46,5 @@ def label(name: str, most: int = 32) -> str:
 
 def rendered(figure: Figure, kind: str) -> bytes:
     data = io.BytesIO()
-    figure.savefig(
-        data, format=kind, dpi=150, metadata={"Creator": None, "Date": None} if kind == "svg" else None
-    )
+    figure.savefig(data, format=kind, dpi=150, metadata=_UNDATED.get(kind))
     return data.getvalue()

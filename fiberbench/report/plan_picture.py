@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from fiberbench.formats.plan_tables import count_on_links, stretch_starts
 from fiberbench.intervals.coloring import color
-from fiberbench.model import Instance, Ints, Plan
+from fiberbench.model import AnyInstance, AnyPlan, Instance, Ints, Plan
 from fiberbench.report.canvas import ACCENT, FAINT, INK, WARM, label, rendered, styled
 from fiberbench.search.chance import seeded
 from fiberbench.search.spans.lanes import lanes_of
@@ -29,8 +29,10 @@ _SAMPLES, _IMAGE_ROWS = 720, 300
 _FIBER_HEIGHT = 0.8
 
 
-def plan_picture(instance: Instance, plan: Plan | None, title: str, kind: str) -> bytes:
+def plan_picture(instance: AnyInstance, plan: AnyPlan | None, title: str, kind: str) -> bytes:
     """PNG or SVG of a verified plan, or of the load alone."""
+    assert isinstance(instance, Instance)
+    assert plan is None or isinstance(plan, Plan)
     with styled():
         panels = 1 + (plan is not None and len(plan.fibers) > 0)
         if instance.is_ring:

@@ -6,7 +6,7 @@ import pytest
 
 from fiberbench import InputError, Instance, InvalidPlan, generate, pack, read_plan, solve, write_plan
 from fiberbench.formats.files import replacing
-from fiberbench.formats.plans import read_saved_plan
+from fiberbench.formats.plans import read_saved_plan, verify_file
 from tests import support
 
 NAMED = Instance.ring(
@@ -27,7 +27,7 @@ def test_plans_come_back_whole(tmp_path, suffix):
         result = solve(instance, "simple") if instance.wavelengths else pack(instance, "cover")
         write_plan(instance, result, tmp_path / f"plan{suffix}")
         saved = read_saved_plan(tmp_path / f"plan{suffix}", instance)
-        assert saved.verify(instance) == result.value
+        assert saved.judge(instance).value == result.value
         assert saved.plan.fibers.tolist() == result.plan.fibers.tolist()
         assert saved.plan.assignments.tolist() == result.plan.assignments.tolist()
 
@@ -63,7 +63,7 @@ def test_a_file_must_tell_the_truth_about_its_plan(tmp_path, lie, rule):
     instance = Instance.line([[1, 5], [1, 3], [3, 5]], 2)
     (tmp_path / "plan.json").write_text(json.dumps(solve(instance, "simple").to_dict() | lie))
     with pytest.raises(InvalidPlan, match=f"stated {rule}"):
-        read_saved_plan(tmp_path / "plan.json", instance).verify(instance)
+        verify_file(instance, tmp_path / "plan.json")
 
 
 def test_an_edited_table_is_caught(tmp_path):
@@ -71,7 +71,7 @@ def test_an_edited_table_is_caught(tmp_path):
     instance = Instance.line([[1, 2, 2]], 2, links=3)
     path.write_text(header + "1,1,2,1,1,2,1\n1,1,1,1,1,2,2\n")
     with pytest.raises(InvalidPlan, match="listed as"):
-        read_saved_plan(path, instance).verify(instance)
+        verify_file(instance, path)
     path.write_text(header + "1,1,2,1,1,2,1\n1,1,2,1,1,3,2\n")
     with pytest.raises(InputError, match="row 3: fiber 1 has other ends"):
         read_plan(path)

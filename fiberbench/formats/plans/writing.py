@@ -1,0 +1,68 @@
+"""Write a result, in the format that the file's name asks for."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from fiberbench.errors import InputError
+from fiberbench.formats import files, mesh_plan_tables, plan_tables
+from fiberbench.formats.files import FilePath, as_path
+from fiberbench.formats.plan_tables import Columns
+from fiberbench.formats.plans.json_file import plan_text
+from fiberbench.formats.table_writers import write_csv, write_workbook
+from fiberbench.model import AnyInstance, Instance, Mesh, MeshPlan, Plan, Result
+from fiberbench.solving.bottlenecks import reason_of
+from fiberbench.solving.remarks import assumptions, warnings_for
+from fiberbench.verifier import verify
+
+MAX_WORKBOOK_LIGHTPATHS = 500_000  # each can begin two rows of the Links sheet
+
+
+def check_plan_output(path: Path, instance: AnyInstance, inputs: Iterable[Path | None] = ()) -> None:
+    files.check_output(path, (".json", ".csv", ".xlsx"), inputs)
+    rows = instance.lightpath_count
+    if isinstance(instance, Instance) and instance.fibers is not None:
+        rows += int(instance.fibers[:, 2].sum())
+    if path.suffix.lower() == ".xlsx" and rows > MAX_WORKBOOK_LIGHTPATHS:
+        raise InputError(
+            f"{path}: a workbook holds {MAX_WORKBOOK_LIGHTPATHS:,} lightpaths; use .csv or .json"
+        )
+
+
+def write_plan(instance: AnyInstance, result: Result, path: FilePath) -> None:
+    """Write a result as ``.json``, ``.csv`` or ``.xlsx``."""
+    if not isinstance(instance, AnyInstance) or not isinstance(result, Result):
+        raise InputError(
+            "write_plan takes an Instance or a Mesh, the Result of `solve` or `pack`, and a path"
+        )
+    path, plan = as_path(path), result.plan
+    check_plan_output(path, instance)
+    verify(instance, plan)
+    if path.suffix.lower() == ".json":
+        files.write_text(path, plan_text(result))
+        return
+    is_flat = path.suffix.lower() == ".csv"
+    if isinstance(instance, Mesh):
+        assert isinstance(plan, MeshPlan)
+        sheets = mesh_plan_tables.sheets(instance, plan, is_flat)
+    else:
+        assert isinstance(plan, Plan)
+        sheets = plan_tables.sheets(instance, plan, is_flat)
+    unit = instance.provenance.unit
+    if is_flat:
+        constants: dict[str, object] = {"problem": plan.problem, "wavelengths": plan.wavelengths}
+        constants |= {"unit": unit} if unit and "length" in sheets["Lightpaths"] else {}
+        repeated = {heading: [cell] * len(plan.assignments) for heading, cell in constants.items()}
+        write_csv(path, sheets["Lightpaths"] | repeated)
+        return
+    sheets["Summary"] = _summary(instance, result)
+    if result.certificate:
+        sheets["Certificate"] = result.certificate
+    write_workbook(path, sheets, unit)
+
+
+def _summary(instance: AnyInstance, result: Result) -> Columns:
+    items = {"instance": instance.name} | result.summary() | {"bound_reason": reason_of(instance, result)}
+    items |= {"unit": instance.provenance.unit} if instance.provenance.unit else {}
+    rows = [*items.items(), *assumptions(instance).items()]
+    rows += [("warning", text) for text in warnings_for(instance, result.problem, result.value)]
+    return {"item": [item for item, _ in rows], "value": [value for _, value in rows]}
