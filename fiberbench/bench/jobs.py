@@ -16,6 +16,7 @@ from fiberbench.bench.versions import source_digest
 from fiberbench.errors import InputError, InvalidPlan
 from fiberbench.families import generate
 from fiberbench.model import AnyPlan, Instance, Number, Problem, Result
+from fiberbench.runtime.user_files import add_to_path
 from fiberbench.runtime.workers import Worker, WorkerFailed, WorkerStopped, send
 from fiberbench.solving import custom, pack, solve
 from fiberbench.verifier import verify
@@ -134,7 +135,7 @@ def _worker(algorithm: str | UserCode, threads: int) -> Worker:
 
 @cache
 def _loaded(reference: str, folder: Path) -> Callable[[Instance], Any]:
-    custom.add_to_path(folder)
+    add_to_path(folder)
     return custom.resolve(reference)[1]
 
 

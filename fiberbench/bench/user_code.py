@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from fiberbench.bench.versions import digest_of_sources
 from fiberbench.errors import InputError
+from fiberbench.runtime.user_files import add_to_path
 from fiberbench.solving import custom
 
 
@@ -61,7 +62,7 @@ def _files_of(path: Path) -> list[Path]:
 
 
 def _top_of_module(module: str) -> Path:
-    custom.add_to_path(Path.cwd())
+    add_to_path(Path.cwd())
     top = module.partition(".")[0]
     spec = importlib.util.find_spec(top) if top.isidentifier() else None
     if spec is None or not (spec.has_location or spec.submodule_search_locations):

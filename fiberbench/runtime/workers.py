@@ -19,6 +19,7 @@ from typing import IO, Any, TypeVar
 Answer = TypeVar("Answer")
 
 _POLL_SECONDS = 0.02
+_GREETING = b"fiberbench worker ready\n"  # whatever precedes it was printed while Python started
 _to_parent: IO[bytes] | None = None
 _sending = threading.Lock()
 
@@ -41,7 +42,11 @@ class Worker:
 
     @property
     def alive(self) -> bool:
-        return self._process is not None and self._process.poll() is None
+        if self._process is None or self._process.returncode is not None:
+            return False
+        if self._process.poll() is not None:
+            _kill_group(self._process.pid)  # what it started; now, before its number can be given away
+        return self._process.returncode is None
 
     def call(
         self,
@@ -79,16 +84,19 @@ class Worker:
     def _start(self) -> IO[bytes]:
         if not self.alive:
             self.close()
-            path = os.pathsep.join(entry or os.curdir for entry in sys.path)
+            path = os.pathsep.join(
+                os.fsdecode(entry) or os.curdir for entry in sys.path if isinstance(entry, str | os.PathLike)
+            )
+            # Unbuffered, since a process that is killed never flushes what a call printed.
             self._process = subprocess.Popen(
-                [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
+                [sys.executable, "-P", "-u", "-c", f"from {__name__} import serve; serve()"],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 env=os.environ | {"PYTHONPATH": path} | self._environment,
                 start_new_session=True,
             )
             self._inbox = queue.SimpleQueue()
-            threading.Thread(target=_pump, args=(self._process.stdout, self._inbox), daemon=True).start()
+            threading.Thread(target=_hear, args=(self._process.stdout, self._inbox), daemon=True).start()
         assert self._process is not None
         assert self._process.stdin is not None
         return self._process.stdin
@@ -99,12 +107,14 @@ class Worker:
             try:
                 data = self._inbox.get(timeout=_POLL_SECONDS)
             except queue.Empty:
-                continue
-            if data is None:
-                code = self._process.wait()
+                data = None
+            if data is not None:
+                return pickle.loads(data)
+            # The end of the pipe proves nothing: a process that it forked may hold it open.
+            if not self.alive:
+                code = self._process.returncode
                 cause = f"exit code {code}" if code >= 0 else f"signal {-code}: {signal.strsignal(-code)}"
                 raise WorkerFailed(f"the process died ({cause})")
-            return pickle.loads(data)
         raise WorkerStopped
 
 
@@ -120,6 +130,7 @@ def serve() -> None:
     requests, _to_parent = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
+    _to_parent.write(_GREETING)
     inbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
 
     def listen() -> None:
@@ -149,6 +160,12 @@ def _write(pipe: IO[bytes], content: object) -> None:
     pipe.write(len(data).to_bytes(8))
     pipe.write(data)
     pipe.flush()
+
+
+def _hear(pipe: IO[bytes], inbox: queue.SimpleQueue[bytes | None]) -> None:
+    while (line := pipe.readline()) and not line.endswith(_GREETING):
+        pass
+    _pump(pipe, inbox)
 
 
 def _pump(pipe: IO[bytes], inbox: queue.SimpleQueue[bytes | None]) -> None:

@@ -1,17 +1,20 @@
 """A user's own algorithm: find it, and call it."""
 
 import importlib
+import inspect
 import os
-import sys
 import traceback
 import types
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from fiberbench.errors import InputError
 from fiberbench.model import AnyInstance
+from fiberbench.runtime.user_files import add_to_path, run_file
 from fiberbench.solving.options import Options
+from fiberbench.solving.parameters import split_parameters, with_parameters
 
 Heuristic = Callable[..., Any]
 
@@ -25,7 +28,8 @@ def is_reference(name: str) -> bool:
 
 
 def split_reference(reference: str) -> tuple[str, str]:
-    place, _, function = reference.rpartition(":")
+    """The file or module, and the function's name without its parameters."""
+    place, _, function = split_parameters(reference)[0].rpartition(":")
     if not place or not function.isidentifier():
         raise InputError(f"{reference}: name the function too, as in mine.py:solve or package.module:solve")
     return place, function
@@ -34,27 +38,81 @@ def split_reference(reference: str) -> tuple[str, str]:
 def resolve(algorithm: str | Heuristic) -> tuple[str, Heuristic]:
     """The algorithm's name and its function."""
     if callable(algorithm):
-        return getattr(algorithm, "__name__", "custom"), algorithm
+        return name_of(algorithm), algorithm
     if not isinstance(algorithm, str):
         raise InputError(f"the algorithm must be a name or a function, not {algorithm!r}")
     place, name = split_reference(algorithm)
     if place.endswith(".py") and not Path(place).is_file():
         raise InputError(f"{place}: no such file")
     try:
-        module = _run_file(Path(place)) if place.endswith(".py") else _import(place)
+        module = run_file(Path(place)) if place.endswith(".py") else _import(place)
     except (Exception, SystemExit) as error:
         raise InputError(f"{place} cannot be loaded: {_describe(error)}") from error
     function = getattr(module, name, None)
     if not callable(function):
         raise InputError(f"{place} has no function {name!r}")
-    return algorithm, function
+    return algorithm, bound_to(function, algorithm)
+
+
+def name_of(function: Heuristic) -> str:
+    if isinstance(function, partial) and not hasattr(function, "__name__"):
+        plain = {
+            key: value for key, value in function.keywords.items() if isinstance(value, str | int | float)
+        }
+        return with_parameters(name_of(function.func), plain)
+    return getattr(function, "__name__", "custom")
+
+
+def bound_to(function: Heuristic, reference: str) -> Heuristic:
+    """The function with the parameters that the reference gives it."""
+    keywords = {}
+    for key, (value, *others) in split_parameters(reference)[1].items():
+        if others:
+            raise InputError(f"{reference}: only `bench` takes several values for a parameter")
+        keywords[key] = value
+    if not keywords:
+        return function
+    try:
+        _signature(function).bind_partial(None, **keywords)
+    except TypeError as error:
+        raise InputError(f"its parameters do not fit {reference.rpartition('/')[2]}: {error}") from None
+    return partial(function, **keywords)
+
+
+def wishes(function: Heuristic) -> set[str]:
+    """Which of ``seed`` and ``time_limit`` its signature names after the instance, and leaves open."""
+    later = list(_signature(function).parameters.values())[1:]
+    named = {each.name for each in later if each.kind in (each.POSITIONAL_OR_KEYWORD, each.KEYWORD_ONLY)}
+    return (named & {"seed", "time_limit"}).difference(getattr(function, "keywords", ()))
+
+
+def annotation_of(function: Heuristic) -> str:
+    """Of its first parameter, as text."""
+    return next((str(each.annotation) for each in _signature(function).parameters.values()), "")
+
+
+def _signature(function: Heuristic) -> inspect.Signature:
+    try:
+        return inspect.signature(function)
+    except (ValueError, TypeError):  # compiled code may have none
+        return inspect.signature(lambda instance, **keywords: None)
 
 
 def call(name: str, function: Heuristic, instance: AnyInstance, options: Options) -> Any:
-    try:
-        return finished(function(instance))
-    except (Exception, SystemExit) as error:
-        raise AlgorithmFailed(f"{name} raised {_describe(error)}") from error
+    return prepared(name, function, options)(instance)
+
+
+def prepared(name: str, function: Heuristic, options: Options) -> Callable[[AnyInstance], Any]:
+    """A function of the instance alone, so that none of our preparation is timed as the user's work."""
+    keywords = {key: getattr(options, key) for key in wishes(function)}
+
+    def run(instance: AnyInstance) -> Any:
+        try:
+            return finished(function(instance, **keywords))
+        except (Exception, SystemExit) as error:
+            raise AlgorithmFailed(f"{name} raised {_describe(error)}") from error
+
+    return run
 
 
 def finished(answer: Any) -> Any:
@@ -62,24 +120,9 @@ def finished(answer: Any) -> Any:
     return list(answer) if isinstance(answer, types.GeneratorType) else answer
 
 
-def _run_file(path: Path) -> types.ModuleType:
-    """Compiled from the source each time: cached bytecode can miss an edit made within the second."""
-    module = types.ModuleType(f"_fiberbench_user_{path.stem}")
-    module.__file__ = str(path.resolve())
-    sys.modules[module.__name__] = module
-    add_to_path(path.resolve().parent)
-    exec(compile(path.read_bytes(), module.__file__, "exec"), vars(module))
-    return module
-
-
 def _import(name: str) -> types.ModuleType:
     add_to_path(Path.cwd())
     return importlib.import_module(name)
-
-
-def add_to_path(folder: Path) -> None:
-    if str(folder) not in sys.path:
-        sys.path.append(str(folder))
 
 
 def _describe(error: BaseException) -> str:

@@ -1,8 +1,11 @@
 import random
+from functools import partial
+from importlib import import_module
 
 import pytest
 
 from fiberbench import InputError, Instance, InvalidPlan, Result, approx, pack, solve
+from fiberbench.solving.parameters import split_parameters, with_parameters
 from tests import support
 
 LINE = Instance.line([[1, 2, 2], [5, 6]], 2)
@@ -65,3 +68,52 @@ def test_errors_name_the_users_line(tmp_path):
     ]:
         with pytest.raises(InputError, match=message):
             solve(LINE, str(tmp_path / name))
+
+
+def test_a_function_gets_what_its_signature_names():
+    got = []
+
+    def both(instance, time_limit, *, seed=9, other=1):
+        got.append((seed, time_limit, other))
+        return range(3)
+
+    solve(LINE, both, seed=4, time_limit=2)
+    solve(LINE, partial(both, seed=7), seed=4)
+    solve(LINE, lambda seed, **others: got.append(others) or range(3))
+    assert got == [(4, 2, 1), (7, 10, 1), {}]
+
+
+def test_parameters_in_the_name(tmp_path):
+    (tmp_path / "mine.py").write_text("def solve(instance, labels, seed):\n    return [*labels, seed]\n")
+    assert solve(LINE, f"{tmp_path}/mine.py:solve[labels=(1, 1)]").value == 4
+    assert solve(LINE, f"{tmp_path}/mine.py:solve[labels=ab]").value == 6
+    for parameters, message in [("label=1", "label"), ("labels=ab|cd", "several"), ("1", "key=value")]:
+        with pytest.raises(InputError, match=message):
+            solve(LINE, f"{tmp_path}/mine.py:solve[{parameters}]")
+
+
+@pytest.mark.parametrize(
+    "value", [1, -0.5, "a", "1", "true", "a,b=c]", "", True, None, (1, 2), [1, [2]], {"a": 1}]
+)
+def test_a_parameter_survives_being_written(value):
+    assert split_parameters(with_parameters("a.py:f", {"k": value, "z": 0})) == (
+        "a.py:f",
+        {"k": [value], "z": [0]},
+    )
+
+
+def test_helpers_named_like_the_standard_library_are_the_users_alone(tmp_path):
+    (tmp_path / "json").mkdir()
+    for name, source in {
+        "heapq.py": "import heapq, queue, json.more, between\n"
+        "def solve(instance):\n"
+        "    from queue import ONE\n"
+        "    return heapq.nsmallest(3, [queue.ONE, json.more.TWO, between.ONE + ONE + 1])\n",
+        "queue.py": "ONE = 1",
+        "between.py": "from queue import ONE",
+        "json/__init__.py": "",
+        "json/more.py": "TWO = 2",
+    }.items():
+        (tmp_path / name).write_text(source)
+    assert solve(LINE, f"{tmp_path}/heapq.py:solve").value == 6
+    assert hasattr(import_module("queue"), "Queue")

@@ -1,0 +1,55 @@
+import os
+import sys
+import time
+from pathlib import Path
+
+import psutil
+import pytest
+
+from fiberbench.runtime.workers import Worker, WorkerFailed
+
+
+@pytest.fixture
+def worker():
+    worker = Worker()
+    yield worker
+    worker.close()
+
+
+def test_a_path_object_in_sys_path(worker, monkeypatch, tmp_path):
+    monkeypatch.setattr(sys, "path", [*sys.path, tmp_path, None])
+    assert str(tmp_path) in worker.call(eval, "__import__('sys').path")
+
+
+def test_what_python_prints_at_its_start_does_no_harm(worker, monkeypatch, tmp_path):
+    (tmp_path / "sitecustomize.py").write_text("print('hello\\nthere', end='', flush=True)")
+    monkeypatch.syspath_prepend(tmp_path)
+    assert worker.call(abs, -3, timeout=60) == 3
+
+
+def test_print_is_not_lost(worker, monkeypatch, capfd):
+    monkeypatch.delenv("PYTHONUNBUFFERED", raising=False)
+    worker.call(exec, "print('half a line', end='')")
+    worker.close()
+    assert capfd.readouterr().err == "half a line"
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+def test_a_crash_is_seen_and_ends_what_the_call_started(worker, tmp_path):
+    crash = f"""
+import os, time
+if not (child := os.fork()):
+    time.sleep(100)
+    os._exit(0)
+with open({str(tmp_path / "pid")!r}, "w") as file:
+    file.write(str(child))
+os._exit(7)
+"""
+    with pytest.raises(WorkerFailed, match="exit code 7"):
+        worker.call(exec, crash, {}, timeout=60)
+    child, deadline = int(Path(tmp_path, "pid").read_text()), time.monotonic() + 30
+    with pytest.raises(psutil.NoSuchProcess):  # noqa: PT012
+        while time.monotonic() < deadline:
+            if psutil.Process(child).status() == "zombie":
+                raise psutil.NoSuchProcess(child)
+            time.sleep(0.02)
