@@ -48,3 +48,5 @@ class NetworkFile(NamedTuple):
     """The solver chooses the routes, unless told otherwise."""
     notes: Sequence[str] = ()
     """How the demands were understood, each to follow the word "read"."""
+    doubts: Sequence[str] = ()
+    """Warnings for whoever uses the demands, and not only the network."""

@@ -1,0 +1,64 @@
+"""Checked values from parsed files, and words about them."""
+
+import math
+import re
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from fiberbench.errors import InputError, InputWarning
+from fiberbench.model.checks import is_number, shown
+
+_NUMBER = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+_LARGEST = 1e15
+_MOST_NAMED = 4
+
+
+def number(value: Any, what: str, least: float = -math.inf) -> float:
+    """Also from text, which is all that some formats have."""
+    if isinstance(value, str) and _NUMBER.fullmatch(value.strip()):
+        value = float(value)
+    if not is_number(value) or value != value:
+        raise InputError(
+            f"{what} is missing" if value is None else f"{what} must be a number, not {shown(value)}"
+        )
+    if abs(value) > _LARGEST:
+        raise InputError(f"{what}, {shown(value)}, is too large")
+    if value < least:
+        raise InputError(f"{what} must be at least {least:g}, not {value:g}")
+    return float(value)
+
+
+def name(value: Any, what: str) -> str:
+    if not (isinstance(value, str | int | float) and (text := " ".join(str(value).split()))):
+        raise InputError(
+            f"{what} is missing" if value in (None, "") else f"{what} must be text, not {shown(value)}"
+        )
+    return text
+
+
+def inside(value: Any, *keys: str) -> Any:
+    """What stands under these keys in nested objects, or ``None``."""
+    for key in keys:
+        value = value.get(key) if isinstance(value, dict) else None
+    return value
+
+
+def objects(value: Any, what: str) -> list[dict[str, Any]]:
+    if not isinstance(value, list):
+        raise InputError(
+            f"`{what}` is missing" if value is None else f"`{what}` must be a list, not {shown(value)}"
+        )
+    for row, entry in enumerate(value, start=1):
+        if not isinstance(entry, dict):
+            raise InputError(f"entry {row} of `{what}` must be an object, {{...}}, not {shown(entry)}")
+    return value
+
+
+def some_of(names: Sequence[str]) -> str:
+    rest = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + f" and {rest:,} more" * (rest > 0)
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=3)
