@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Collection, Iterable, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 from fiberbench.errors import InputError, InputWarning
@@ -70,22 +70,24 @@ class _Router:
             self.leaving[arc.tail].append(arc)
 
     def settle(self, requests: list[Request], apart: _Pairs) -> list[list[Arc]]:
-        if routes := self.best(requests, apart):
-            return routes
-        cause = self._cause(requests, apart)
-        loose = [row for row, request in enumerate(requests) if request.is_loose and request.via]
-        if not loose:
-            raise NoSuchRoute(cause)
-        # Give up as little as will do: one wish if that is enough, and else one after another.
-        without = {
-            row: [*requests[:row], requests[row]._replace(via=()), *requests[row + 1 :]] for row in loose
-        }
-        hopeless = [row for row in loose if not self.best([requests[row]])]
-        row = (hopeless or [row for row in loose if self.best(without[row], apart)] or loose)[0]
-        routes = self.settle(without[row], apart)
-        warnings.warn(
-            f"the loose route of {requests[row].name} is ignored: {cause}", InputWarning, stacklevel=2
-        )
+        given_up = []
+        while (routes := self.best(requests, apart)) is None:
+            cause = self._cause(requests, apart)
+            without = {
+                row: [*requests[:row], request._replace(via=()), *requests[row + 1 :]]
+                for row, request in enumerate(requests)
+                if request.is_loose and request.via
+            }
+            if not without:
+                raise NoSuchRoute(cause)
+            # Give up a wish that is hopeless even alone, or else one that is enough, or else the first.
+            hopeless = (row for row in without if not self.best([requests[row]]))
+            enough = (row for row in without if self.best(without[row], apart))
+            row = next(chain(hopeless, enough, without))
+            given_up.append(f"the loose route of {requests[row].name} is ignored: {cause}")
+            requests = without[row]
+        for message in given_up:
+            warnings.warn(message, InputWarning, stacklevel=2)
         return routes
 
     def best(

@@ -26,6 +26,8 @@ def root_of(text: str, data: bytes) -> Element | None:
     try:
         parser.feed(body.rstrip("\x1a"))
         root: Element = parser.close()
+    except UnicodeError:
+        raise InputError("the XML is not valid text in its encoding") from None
     except ParseError as error:
         line, column = error.position
         line += text.count("\n", 0, len(text) - len(body))
