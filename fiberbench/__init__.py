@@ -12,8 +12,13 @@ if TYPE_CHECKING:
     from fiberbench import approx
     from fiberbench.families import generate
     from fiberbench.formats import read, read_plan, write, write_plan
+    from fiberbench.formats.exporting import export
+    from fiberbench.formats.plans import Verdict, verify_file
     from fiberbench.model import Instance, Mesh, MeshPlan, Plan, Result
+    from fiberbench.report.plotting import plot
     from fiberbench.solving import pack, solve
+    from fiberbench.solving.bottlenecks import bottleneck
+    from fiberbench.solving.remarks import assumptions, warnings_for
     from fiberbench.verifier import checked_bound, verify
 
 __version__ = "0.1.0"
@@ -28,14 +33,21 @@ __all__ = [
     "MeshPlan",
     "Plan",
     "Result",
+    "Verdict",
     "approx",
+    "assumptions",
+    "bottleneck",
     "checked_bound",
+    "export",
     "generate",
     "pack",
+    "plot",
     "read",
     "read_plan",
     "solve",
     "verify",
+    "verify_file",
+    "warnings_for",
     "write",
     "write_plan",
 ]
@@ -46,6 +58,11 @@ _HOMES = {
     "formats": ("read", "read_plan", "write", "write_plan"),
     "model": ("Instance", "Mesh", "MeshPlan", "Plan", "Result"),
     "solving": ("pack", "solve"),
+    "formats.plans": ("Verdict", "verify_file"),
+    "formats.exporting": ("export",),
+    "report.plotting": ("plot",),
+    "solving.bottlenecks": ("bottleneck",),
+    "solving.remarks": ("assumptions", "warnings_for"),
     "verifier": ("checked_bound", "verify"),
 }
 

@@ -23,6 +23,9 @@ _GREETING = b"fiberbench worker ready\n"  # whatever precedes it was printed whi
 _to_parent: IO[bytes] | None = None
 _sending = threading.Lock()
 
+last_wishes: list[Callable[[], None]] = []
+"""What a child does when its parent is gone, just before it ends."""
+
 
 class WorkerFailed(Exception):
     """The call raised an exception, or the process died."""
@@ -135,7 +138,7 @@ def serve() -> None:
 
     def listen() -> None:
         _pump(requests, inbox)
-        _kill_group(os.getpid())
+        _end()
 
     threading.Thread(target=listen, daemon=True).start()
     while (data := inbox.get()) is not None:
@@ -146,13 +149,20 @@ def serve() -> None:
             _reply("error", f"{type(error).__name__}: {error}")
 
 
+def _end() -> None:
+    for wish in list(last_wishes):
+        with contextlib.suppress(OSError):
+            wish()
+    _kill_group(os.getpid())
+
+
 def _reply(kind: str, content: object) -> None:
     assert _to_parent is not None
     with _sending:
         try:
             _write(_to_parent, (kind, content))
         except BrokenPipeError:
-            _kill_group(os.getpid())
+            _end()
 
 
 def _write(pipe: IO[bytes], content: object) -> None:
