@@ -33,20 +33,35 @@ def _demand(request: dict[str, Any], key: str, rivals: list[str]) -> DemandDraft
     source, destination = (name(request.get(end), f"{place}: the {end}") for end in ("source", "destination"))
     bandwidth = inside(request, "path-constraints", "te-bandwidth", "path_bandwidth") or 0
     rate = number(bandwidth, f"{place}: path_bandwidth", least=0) / _BITS_IN_A_GIGABIT
-    listed = inside(request, "explicit-route-objects", "route-object-include-exclude") or []
-    hops = objects(listed, "route-object-include-exclude")
-    hops = sorted(hops, key=lambda hop: number(hop.get("index", 0), f"{place}: the index of a hop"))
-    if any("exclude" in str(hop.get("explicit-route-usage")) for hop in hops):
-        raise InputError(f"{place}: a route cannot exclude nodes; list those that it must pass instead")
-    via = [name(inside(hop, "num-unnum-hop", "node-id"), f"{place}: the node-id of a hop") for hop in hops]
-    is_loose = bool(hops) and all(inside(hop, "num-unnum-hop", "hop-type") == "LOOSE" for hop in hops)
+    hops = _hops(request, place)
+    via = [name(inside(hop, "node-id"), f"{place}: the node-id of a hop") for hop in hops]
+    is_loose = bool(hops) and all(inside(hop, "hop-type") in ("LOOSE", "loose") for hop in hops)
     return DemandDraft(source, destination, place, 1, rate or None, key, via, False, rivals, is_loose)
+
+
+def _hops(request: dict[str, Any], place: str) -> list[Any]:
+    entries = objects(
+        inside(request, "explicit-route-objects", "route-object-include-exclude")
+        or inside(request, "optimizations", "explicit-route-include-objects")  # GNPy's first layout
+        or [],
+        "route-object-include-exclude",
+    )
+    excludes = any("exclude" in str(entry.get("explicit-route-usage")) for entry in entries)
+    if excludes or inside(request, "explicit-route-objects", "route-object-exclude-always"):
+        raise InputError(f"{place}: a route cannot exclude nodes; list those that it must pass instead")
+    entries = sorted(
+        entries, key=lambda entry: number(entry.get("index") or 0, f"{place}: the index of a hop")
+    )
+    hops = [entry.get("num-unnum-hop", entry.get("unnumbered-hop")) for entry in entries]
+    if None in hops:
+        raise InputError(f"{place}: a route can only list nodes, each as a `num-unnum-hop`")
+    return hops
 
 
 def _has_slot(request: dict[str, Any]) -> bool:
     slots = inside(request, "path-constraints", "te-bandwidth", "effective-freq-slot")
     slots = slots if isinstance(slots, list) else [slots]
-    return any(inside(slot, key) not in (None, "null") for slot in slots for key in "NM")
+    return any(inside(slot, key) not in (None, "null") for slot in slots for key in "NMnm")
 
 
 def _disjunctions(groups: list[dict[str, Any]], ids: list[str]) -> tuple[dict[str, list[str]], list[str]]:

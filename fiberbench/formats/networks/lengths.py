@@ -36,7 +36,7 @@ def measured(network: NetworkDraft, is_geographic: bool) -> NetworkDraft:
     is_geographic = is_geographic and _fit_the_globe(points)
     lengths = _distances(network, is_geographic)
     if not any(lengths):
-        warn("the file gives no lengths, and no coordinates to take them from, so every link has length 1")
+        warn("the file gives no lengths, nor coordinates that yield any, so every link has length 1")
         return network._replace(notes=[*network.notes, "each link with length 1"])
     if is_geographic:
         how = "lengths as great-circle km between the nodes' longitudes and latitudes"

@@ -96,6 +96,26 @@ def test_a_strict_hop_is_never_dropped():
     assert demands_on(NetworkDraft("ABC", []), found.demands)[0].via == ["nowhere"]
 
 
+def test_a_route_in_gnpys_first_layout():
+    hops = [{"index": 0, "unnumbered-hop": {"node-id": "roadm B", "hop-type": "loose"}}]
+    request = gnpy_request("a", "A", "C") | {"optimizations": {"explicit-route-include-objects": hops}}
+    [demand] = parsed({"path-request": [request]})[0].demands
+    assert (demand.via, demand.is_loose) == (["roadm B"], True)
+
+
+@pytest.mark.parametrize(
+    ("route", "message"),
+    [
+        ({"route-object-include-exclude": [{"explicit-route-usage": "route-exclude-ero"}]}, "cannot exclude"),
+        ({"route-object-exclude-always": [{"index": 0}]}, "cannot exclude"),
+        ({"route-object-include-exclude": [{"label-hop": {"N": 0, "M": 4}}]}, "can only list nodes"),
+    ],
+)
+def test_a_route_that_cannot_be_kept_is_refused(route, message):
+    with pytest.raises(InputError, match=f"request 'a': a route {message}"):
+        parsed({"path-request": [gnpy_request("a", "A", "C") | {"explicit-route-objects": route}]})
+
+
 def test_fixed_slots_are_reported():
     requests = gnpy_requests()
     requests["path-request"][1]["path-constraints"]["te-bandwidth"]["effective-freq-slot"] = [
