@@ -90,7 +90,7 @@ class _Window(NamedTuple):
 @kernel
 def _box_all(jobs: _Jobs, by_start: Ints, by_end: Ints, links: int, sizes: _Sizes) -> None:
     pending = [_Window(0, links, by_start, by_end, np.empty((0, 3), dtype=np.int64))]
-    boxes = 0
+    boxes: int = np.int64(0)  # type: ignore[assignment]  # a literal would compile its callees twice
     while pending:
         window = pending.pop()
         critical, critical_before = _critical_links(jobs, window)
