@@ -9,6 +9,8 @@ import math
 import time
 import warnings
 from collections.abc import Callable
+from contextlib import nullcontext
+from tempfile import TemporaryDirectory
 from typing import Any, Literal, NamedTuple
 
 from fiberbench.engines.findings import Finding, Task, serve
@@ -55,7 +57,15 @@ class Engine(NamedTuple):
             if finding.values is None or program.admits(finding.values):
                 report(finding)
 
-        run_in_worker(f"{self.name}_engine", self.task(program, start, deadline), deadline, checked)
+        # The folder is the parent's to remove, since the child may be killed at any time.
+        scratch = (
+            nullcontext("")
+            if self.solver == "HiGHS"
+            else TemporaryDirectory(prefix="fiberbench-", ignore_cleanup_errors=True)
+        )
+        with scratch as folder:
+            task = self.task(program, start, deadline)._replace(folder=folder)
+            run_in_worker(f"{self.name}_engine", task, deadline, checked)
 
 
 def run_in_worker(module: str, request: object, deadline: Deadline, report: Callable[[Any], None]) -> None:

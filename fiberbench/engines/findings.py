@@ -22,6 +22,8 @@ class Task(NamedTuple):
     seed: int
     solver: str
     trusts_relaxation: bool
+    folder: str = ""
+    """For the files of a solver that needs any."""
 
     @property
     def seconds_left(self) -> float:

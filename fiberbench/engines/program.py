@@ -49,6 +49,18 @@ class Program:
             terms = slice(begins[row], begins[row + 1])
             yield column[terms], coefficient[terms], lower, upper
 
+    def constraints(self) -> Iterator[tuple[list[int], list[int], str, int]]:
+        """The rows as files and PuLP want them: each column once, then "<=", ">=" or "=", and a limit."""
+        for columns, factors, lower, upper in self.rows():
+            if len(set(columns)) < len(columns):
+                sums = dict.fromkeys(columns, 0)
+                for column, factor in zip(columns, factors, strict=True):
+                    sums[column] += factor
+                columns, factors = list(sums), list(sums.values())
+            for sense, limit in [("=", lower)] if lower == upper else [(">=", lower), ("<=", upper)]:
+                if abs(limit) != UNBOUNDED:
+                    yield columns, factors, sense, limit
+
     def admits(self, values: Ints) -> bool:
         """Checked in integers, since solvers that work in floating point return near misses.
 

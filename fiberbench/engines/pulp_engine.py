@@ -1,7 +1,10 @@
 """Run a program through PuLP 3 or 4, on HiGHS or another of its solvers."""
 
+import operator
+import shutil
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import highspy
@@ -9,47 +12,41 @@ import numpy as np
 import pulp
 
 from fiberbench.engines.findings import INFEASIBLE, Finding, Task, whole_bound
-from fiberbench.engines.program import UNBOUNDED, Program
-from fiberbench.errors import unknown_name
+from fiberbench.engines.program import Program
+from fiberbench.engines.pulp_solvers import Run, bound_of, solver_for
 from fiberbench.model import Ints
+from fiberbench.runtime.workers import last_wishes
 
 _expression = getattr(pulp.LpAffineExpression, "from_list", pulp.LpAffineExpression)  # PuLP 4, PuLP 3
-_OPTIMAL, _INFEASIBLE = 1, -1  # the same in PuLP 3's solution status and PuLP 4's status
+_COMPARISONS = {"<=": operator.le, ">=": operator.ge, "=": operator.eq}
+_IN_TIME = 0.9  # of the time limit; a run that took longer may have been stopped by it
 
 
-def solver_named(name: str) -> str:
-    """PuLP's spelling of a solver that it can run here."""
-    available: list[str] = pulp.listSolvers(onlyAvailable=True)
-    for known in available:
-        if known.lower() == name.lower():
-            return known
-    raise unknown_name("or unavailable PuLP solver", name, available)
-
-
-def problem_of(program: Program, unit: float = 1) -> tuple[Any, list[Any]]:
-    """The PuLP problem, with its objective multiplied by ``unit``, and its variables."""
+def _problem_of(program: Program) -> tuple[Any, list[Any]]:
+    """The PuLP problem and its variables."""
     problem = pulp.LpProblem("fiberbench")
     kinds = ["Integer" if is_whole else "Continuous" for is_whole in program.is_whole.tolist()]
     described = zip(program.names(), program.lower.tolist(), program.upper.tolist(), kinds, strict=True)
     variables = [problem.add_variable(*description) for description in described]
-    problem += _expression(list(zip(variables, (program.cost * unit).tolist(), strict=True)))
-    for columns, coefficients, lower, upper in program.rows():
+    problem += _expression(list(zip(variables, map(float, program.cost.tolist()), strict=True)))
+    for columns, factors, sense, limit in program.constraints():
         row = _expression(
-            [(variables[column], factor) for column, factor in zip(columns, coefficients, strict=True)]
+            [(variables[column], factor) for column, factor in zip(columns, factors, strict=True)]
         )
-        if lower == upper:
-            problem += row == lower
-        else:
-            problem += row <= upper if lower == -UNBOUNDED else row >= lower
+        problem += _COMPARISONS[sense](row, limit)
     return problem, variables
 
 
 def run(task: Task, report: Callable[[Finding], None]) -> None:
-    problem, variables = problem_of(task.program)
+    problem, variables = _problem_of(task.program)
     if task.solver == "HiGHS":
         problem.solve(_ReportingHighs(task, report))
-    else:
+        return
+    last_wishes.append(partial(shutil.rmtree, task.folder))  # in case the parent is killed first
+    try:
         _run_other(task, problem, variables, report)
+    finally:
+        last_wishes.pop()
 
 
 class _ReportingHighs(pulp.HiGHS):  # type: ignore[misc]
@@ -97,17 +94,14 @@ class _ReportingHighs(pulp.HiGHS):  # type: ignore[misc]
 
 
 def _run_other(task: Task, problem: Any, variables: list[Any], report: Callable[[Finding], None]) -> None:
-    """A solver's verdict counts only when it came well before the time limit."""
-    seconds = task.seconds_left
-    began = time.monotonic()
-    solver = pulp.getSolver(task.solver, msg=False, timeLimit=seconds)
-    solver.optionsDict["gapRel"] = 0
+    program, seconds, began = task.program, task.seconds_left, time.monotonic()
+    solver = solver_for(task, seconds)  # kept until the bound is read: Gurobi's model goes with it
     outcome = problem.solve(solver)
-    status = problem.sol_status if isinstance(outcome, int) else outcome.status.value
-    in_time = time.monotonic() - began < 0.9 * seconds
-    values = np.array([variable.varValue or 0 for variable in variables], dtype=np.float64)
-    report(Finding(np.rint(values).astype(np.int64)))
-    if in_time and status == _OPTIMAL:
-        report(Finding(bound=whole_bound(float(task.program.cost @ values))))
-    elif in_time and (status == _INFEASIBLE or outcome == _INFEASIBLE):
-        report(Finding(bound=INFEASIBLE))
+    is_in_time = time.monotonic() - began < _IN_TIME * seconds
+    objective = None
+    if any(variable.varValue is not None for variable in variables):
+        values = np.rint([variable.varValue or 0 for variable in variables]).astype(np.int64)
+        if program.admits(values):
+            objective = int(program.cost @ values)
+            report(Finding(values))
+    report(Finding(bound=bound_of(Run(task, problem, outcome, objective, is_in_time))))
