@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fiberbench.arrays.sorting import first_of_each, stable_order
+from fiberbench.arrays.sorting import first_of_each, runs, stable_order
 from fiberbench.graphs.graph import Graph
 from fiberbench.graphs.shortest import by_node, tree_from
 from fiberbench.graphs.traffic import Traffic
@@ -48,6 +48,25 @@ def choices_of(traffic: Traffic, most: int, cost: Ints | None = None) -> Choices
     routes = Routes.from_hops(np.concatenate(hops), np.concatenate(links))
     routes = routes.followed_by(traffic.routes.take(lacking)).take(stable_order(owner))
     return Choices(first_of_each(owner, len(traffic.copies)), routes.begins, routes.links)
+
+
+def choices_with(traffic: Traffic, taken: Routes, most: int) -> tuple[Choices, Ints]:
+    """The shortest routes and those that the lightpaths have ``taken``, and which of them each one has."""
+    if not traffic.has_free_routes:
+        return choices_of(traffic, 1), traffic.demand_of
+    shortest = choices_of(traffic, max(most, 1))
+    owner = np.append(runs(np.diff(shortest.first))[0], traffic.demand_of)
+    routes = shortest.routes.followed_by(taken)
+    _, example, place = np.unique(np.column_stack((owner, fingerprints(routes, traffic.links))), True, True, axis=0)
+    order = stable_order(owner[example] * len(routes) + example)  # by demand, and then the shortest first
+    routes = routes.take(example[order])
+    choices = Choices(first_of_each(owner[example], len(traffic.copies)), routes.begins, routes.links)
+    return choices, stable_order(order)[place.ravel()[-len(taken) :]]
+
+
+def fingerprints(routes: Routes, links: int) -> Ints:
+    """Equal for routes with the same links, and almost surely for no others."""
+    return routes.total(np.random.PCG64(0).random_raw(links).view(np.int64))
 
 
 @kernel

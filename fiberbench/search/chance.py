@@ -25,6 +25,12 @@ def random_bits(state: Random) -> int:
 
 
 @step
+def allowance(temperature: int, bits: int) -> int:
+    """The largest change that ``accepts`` lets pass."""
+    return int(temperature * _EXPONENTIAL[bits >> 53] >> 6)
+
+
+@step
 def accepts(change: int, temperature: int, bits: int) -> bool:
     """Metropolis's rule, on the top 10 of the random bits."""
-    return bool(change <= temperature * _EXPONENTIAL[bits >> 53] >> 6)
+    return change <= allowance(temperature, bits)

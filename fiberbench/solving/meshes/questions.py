@@ -8,6 +8,7 @@ import numpy as np
 
 from fiberbench.errors import InvalidPlan
 from fiberbench.exact.formulation import Formulation
+from fiberbench.exact.meshes.methods import full_model
 from fiberbench.graphs.bounds import length_bound, wavelength_bound
 from fiberbench.graphs.lighting import Lighting
 from fiberbench.graphs.shapes import Outline, walk_of
@@ -68,7 +69,7 @@ class _OnMesh(Question[Mesh]):
         return traffic.plan_of(Lighting(wavelength.astype(np.int64), traffic.lightpath_routes))
 
     def models(self) -> dict[str | None, Callable[[], Formulation[Any]]]:
-        return {}
+        return dict.fromkeys((None, "flow"), lambda: full_model(self.open_race(Deadline(), None)))
 
 
 class LeastMeshFiber(_OnMesh):

@@ -2,6 +2,7 @@
 
 from fiberbench.approx._bins import bins_lighting
 from fiberbench.approx._equitable import equitable_lighting
+from fiberbench.approx._mesh_best_fit import best_fit_lighting
 from fiberbench.approx._mesh_first_fit import first_fit_lighting
 from fiberbench.graphs.shapes import walk_of
 from fiberbench.graphs.traffic import Traffic
@@ -11,6 +12,7 @@ from fiberbench.runtime.clock import work_clock
 from fiberbench.runtime.deadline import Deadline
 
 _RESERVE = 1  # in paces, the time of first fit: for making the plan and verifying it
+_BEST_FIT_PACES = 30
 
 
 def open_race(traffic: Traffic, bound: Bound, deadline: Deadline, enough: int | None) -> MeshRace:
@@ -24,3 +26,10 @@ def open_race(traffic: Traffic, bound: Bound, deadline: Deadline, enough: int | 
     elif outline in ("line", "tree"):
         race.offer(bins_lighting(traffic))
     return race
+
+
+def offer_best_fit(race: MeshRace) -> None:
+    """Where it can differ from first fit, and there is time for it."""
+    traffic = race.traffic
+    if traffic.problem == "pack" and traffic.has_free_routes and race.remaining > _BEST_FIT_PACES * race.pace:
+        race.offer(best_fit_lighting(traffic))

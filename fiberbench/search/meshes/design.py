@@ -1,0 +1,85 @@
+"""Choose the number of fibers on each link, when the routes are free.
+
+Anneal on the cheap guess of ``planes``. Every few steps, measure the overflow, which corrects the guess and
+may undo the steps. Fibers that nothing overflows are candidates, and the best of them get colored.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fiberbench.arrays.sorting import first_of_each, stable_order
+from fiberbench.graphs.choices import Choices
+from fiberbench.model import Ints
+from fiberbench.race import MeshRace
+from fiberbench.search.chance import Random
+from fiberbench.search.meshes.effort import Effort
+from fiberbench.search.meshes.overflow import balance, open_market, reprice, rounded
+from fiberbench.search.meshes.planes import ONE, Ground, Planes, wander
+
+_HOTTEST, _COLDEST = 0.25, 0.04  # in mean link lengths
+_WALKS_PER_LINK = 15  # in one cooling
+_STEPS = (20_000, 8)  # tried and taken in one walk; longer walks measure less, and are undone more often
+_PASSES, _ROUNDS, _MOST_ROUNDS = 10, 3, 12  # more than _ROUNDS only for what may be a candidate
+_MOST_REMEMBERED = 50_000
+
+Candidate = tuple[Ints, Choices, Ints]
+"""Fibers by link, the routes to choose from, and one of them for each lightpath."""
+
+
+class Designer:
+    def __init__(self, race: MeshRace, fibers: Ints, floor: Ints, effort: Effort, random: Random) -> None:
+        self.race, self.traffic, self.effort, self.random = race, race.traffic, effort, random
+        self.splits, self.market = open_market(race.traffic)
+        self.planes = Planes(race.traffic)
+        ends = race.traffic.mesh.links - 1
+        length = np.maximum(np.rint(self.market.length * ONE).astype(np.int64), 1)
+        begins = first_of_each(ends.ravel(), race.traffic.nodes)
+        self.ground = Ground(length, floor, ends, begins, stable_order(ends.ravel()) // 2)
+        self._slope = np.zeros(len(fibers))
+        self._least_tolls = self._reprice()
+        self.fibers, self.cost = fibers, int(fibers @ length)
+        self._lowest = self.cost
+        self._known: dict[bytes, int] = {}
+
+    def cool(self) -> Iterator[Candidate | None]:
+        """After each walk: fibers shorter than the race's that nothing overflows, if it ended at such."""
+        walks = _WALKS_PER_LINK * self.traffic.links
+        if len(self._known) > _MOST_REMEMBERED:
+            self._known.clear()
+        for walk in range(walks):
+            heat = int(ONE / (1 / _HOTTEST + (1 / _COLDEST - 1 / _HOTTEST) * walk / walks))
+            fibers, planes = self.fibers.copy(), self.planes
+            values = planes.values_at(fibers)
+            guess, tried = wander(self.ground, planes.slope, values, fibers, heat, self._lowest, _STEPS, self.random)
+            self.effort.spend(tried // 2 + 500)
+            most, fits = self.cost + 3 * heat, False
+            if (cost := self._known.get(fibers.tobytes())) is None:
+                cost, fits = self._measure(fibers, guess, most)
+            if cost <= most:
+                self.fibers, self.cost = fibers, cost
+                self._known[fibers.tobytes()] = cost
+                self._lowest = min(self._lowest, cost) if fits else self._lowest
+            is_wanted = fits and self.traffic.new_length(fibers) < self.race.value
+            yield (fibers, *rounded(self.traffic, self.splits)) if is_wanted else None
+
+    def _measure(self, fibers: Ints, guess: int, most: int) -> tuple[int, bool]:
+        """The cost, at least until it is known to be above ``most``, and whether nothing overflows."""
+        length, is_short = int(fibers @ self.ground.length), self.traffic.new_length(fibers) < self.race.value
+        cost, slope, fits = guess, None, False
+        for done in range(1, _MOST_ROUNDS + 1):
+            fits = balance(self.splits, self.market, fibers, _PASSES) * self.traffic.width < 0.5
+            height = self._reprice(fibers) - self._least_tolls
+            if (value := length + int(height * ONE)) > cost:
+                cost, slope = value, np.rint(self._slope * ONE).astype(np.int64)
+            if fits or cost > most or (done >= _ROUNDS and not (is_short and cost < self._lowest + ONE // 2)):
+                break
+        if slope is not None:
+            self.planes.add(slope, cost - length, fibers)
+        return cost, fits
+
+    def _reprice(self, fibers: Ints | None = None) -> float:
+        traffic = self.traffic
+        fibers = traffic.laid if fibers is None else fibers
+        self.effort.spend(_PASSES * len(self.splits.demand))
+        return reprice(self.splits, self.market, (traffic.graph, traffic.length, traffic.reach), fibers, self._slope)

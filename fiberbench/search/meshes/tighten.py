@@ -1,0 +1,103 @@
+"""Take fibers away, let the lightpaths settle, and give fibers back where they will not."""
+
+import math
+
+import numpy as np
+
+from fiberbench.model import Ints
+from fiberbench.race import MeshRace
+from fiberbench.search.chance import Random
+from fiberbench.search.meshes.effort import Effort
+from fiberbench.search.meshes.recolor import Coloring
+from fiberbench.search.meshes.swaps import swaps_of
+
+_MOVES_AT_ONCE = 4_000  # between two looks at the clock, and at the plan
+_HOPS_BEFORE_SWAPS = 1_000_000  # small meshes settle before it would pay to look for swaps
+_PATIENCE, _MOST_PATIENCE = 12, 200  # sweeps without progress before a fiber is given back
+
+
+class Tightener:
+    """Holds one coloring, and offers it to the race whenever it is the shortest."""
+
+    def __init__(self, race: MeshRace, coloring: Coloring, effort: Effort, random: Random) -> None:
+        self.race, self.coloring, self.effort, self.random = race, coloring, effort, random
+        self.traffic = traffic = race.traffic
+        self.floor = np.maximum(-(-traffic.least_load // traffic.width), traffic.laid)
+        self._hops = int(traffic.routes.hops @ traffic.copies)
+        self._hops_to_swaps = _HOPS_BEFORE_SWAPS
+
+    @property
+    def length(self) -> int:
+        return self.traffic.new_length(self.coloring.fibers)
+
+    def fit(self, fibers: Ints, patience: int, most: int) -> bool:
+        """Settle into these fibers, or into more. Give up when they would be longer than ``most``."""
+        coloring, fibers = self.coloring, fibers.copy()
+        coloring.forget()
+        least, stale = math.inf, 0
+        try:
+            while True:
+                over, sweeps = self._settle(fibers)
+                if not over:
+                    return True
+                least, stale = min(least, over), 0 if over < 0.98 * least else stale + sweeps
+                if stale >= patience:
+                    self._give_back(fibers)
+                    if self.traffic.new_length(fibers) > most:
+                        return False
+                    least, stale = math.inf, patience // 2
+        finally:
+            self._offer(self.race.value - 1)
+
+    def descend(self, moves: float) -> None:
+        """Try to do without some fibers: more at once after a success, and fewer after a failure."""
+        coloring, until, attempt = self.coloring, self.effort.spent + moves, 0
+        at_once = 1 + self.traffic.links // 8
+        while self.effort.spent < until and len(spare := self._spare_links()):
+            attempt += 1
+            before, length, fibers = coloring.snapshot(), self.length, coloring.fibers
+            fibers[spare[:at_once]] -= 1
+            patience = min(_PATIENCE * (attempt & -attempt), _MOST_PATIENCE)  # mostly quick, at times thorough
+            if not self.fit(fibers, patience, length):
+                coloring.restore(before)
+            at_once = 2 * at_once if self.length < length else max(at_once // 2, 1 + attempt % 3)
+            at_once = min(at_once, self.traffic.links)
+
+    def start_from_floor(self) -> None:
+        """On fixed routes, the load bound can nearly always be met."""
+        before = self.coloring.snapshot()
+        if not self.fit(self.floor, _PATIENCE, self.length):
+            self.coloring.restore(before)
+
+    def _spare_links(self) -> Ints:
+        """Those above the floor, roughly by how few lightpaths their last fiber holds for its length."""
+        fibers = self.coloring.fibers
+        spare = np.flatnonzero(fibers > self.floor)
+        held = np.maximum(self.coloring.usage - (fibers[:, None] - 1), 0).sum(axis=1)
+        luck = 1 + (np.random.PCG64(self._seed()).random_raw(len(spare)) >> np.uint64(54)).astype(np.int64)
+        return spare[np.argsort(held[spare] * luck / self.traffic.length[spare], kind="stable")]
+
+    def _settle(self, fibers: Ints) -> tuple[int, int]:
+        coloring, race = self.coloring, self.race
+        if self._hops_to_swaps <= 0:
+            coloring.swaps = swaps_of(coloring.choices.routes, coloring.route, len(fibers), self._seed())
+            self._hops_to_swaps = 200 * self._hops if self.traffic.has_free_routes else 2_000 * self._hops
+        over, sweeps = coloring.settle(fibers, min(1 + _MOVES_AT_ONCE // len(coloring.route), _PATIENCE), self.random)
+        self._hops_to_swaps -= sweeps * self._hops
+        # On a large mesh, an offer takes as long as a sweep.
+        self._offer(race.value - 1 - (race.value - race.bound.value) // 3 * (self._hops > _HOPS_BEFORE_SWAPS))
+        self.effort.spend(sweeps * len(coloring.route) + _MOVES_AT_ONCE // 8)
+        return over, sweeps
+
+    def _give_back(self, fibers: Ints) -> None:
+        """On the links that are over and have strained most for their length: one, or a share of many."""
+        over = np.flatnonzero(self.coloring.fibers > fibers)
+        order = np.argsort(-self.coloring.strain[over] / self.traffic.length[over], kind="stable")
+        fibers[over[order[: 1 + len(over) // 6]]] += 1
+
+    def _offer(self, most: int) -> None:
+        if self.length <= most:
+            self.race.offer(self.coloring.lighting)
+
+    def _seed(self) -> int:
+        return int(self.random[0]) + self.effort.spent
