@@ -96,7 +96,9 @@ def _headers_by_meaning(pairs: list[str] | None) -> dict[str, str] | None:
         meaning, _, header = map(str.strip, pair.partition("="))
         if not (meaning and header):
             raise BadParameter(f"{pair!r} is not MEANING=HEADER, as in count=Waves", param_hint="--column")
-        if headers.setdefault(meaning, header) != header:
+        if meaning == "ignore" and meaning in headers:
+            headers[meaning] += f"|{header}"
+        elif headers.setdefault(meaning, header) != header:
             raise BadParameter(f"{meaning} is given twice", param_hint="--column")
     return headers or None
 

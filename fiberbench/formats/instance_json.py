@@ -35,11 +35,10 @@ def instance_fields(text: str) -> dict[str, Any]:
     return _fields(load_object(text, INSTANCE_FORMAT), _INSTANCE_KEYS, ("demands",))
 
 
-def mesh_fields(text: str) -> dict[str, Any]:
+def mesh_fields(text: str, needs_demands: bool = True) -> dict[str, Any]:
     """The arguments of ``Mesh`` that the file gives."""
-    return _fields(
-        load_object(text, MESH_FORMAT, _MOST_MESH_LISTS), _MESH_KEYS, ("nodes", "links", "demands")
-    )
+    needed = ("nodes", "links", "demands")[: 2 + needs_demands]
+    return _fields(load_object(text, MESH_FORMAT, _MOST_MESH_LISTS), _MESH_KEYS, needed)
 
 
 def _fields(content: dict[str, Any], known: tuple[str, ...], needed: tuple[str, ...]) -> dict[str, Any]:

@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fiberbench import InputError, InputWarning, Instance, generate, read, solve, write
+from fiberbench import InputError, InputWarning, Instance, Mesh, generate, read, solve, write
 from fiberbench.formats import files
-from fiberbench.formats.tables import sheets
+from fiberbench.formats.tables import workbooks
 from fiberbench.model import limits
 from tests.formats.saving import LINKS, NAMED, NUMBERED, TEXT_FORMS, TIMED, save_workbook, text
 
@@ -168,7 +168,7 @@ def test_the_busy_time_format(load):
         ("first,last\n3,2\n", {}, "row 2.*only a ring"),
         ("first,last\n0,2\n", {}, "numbered from 1"),
         ("first,last\n1,1e11\n", {}, "limit of 10,000,000,000 links"),
-        ("first,last,count\n1,2,0\n", {}, "at least 1"),
+        ("first,last,count\n1,2,-1\n", {}, "at least 0"),
         ("first,last,count\n1,2,20000001\n", {}, "limit of 20,000,000"),
         ("start,end\n2,2\n", {}, "must be after the start"),
         ("start,end,size\n0,2,1\n0,2,2\n", {}, "--unit-size"),
@@ -178,10 +178,9 @@ def test_the_busy_time_format(load):
         ("from,to\nKolln,C\n", {"network": text(LINKS)}, "nearest is 'Köln'"),
         ("from,to\nA,a\n", {"network": RING}, "same node"),
         ("first,last\n1,5\n", {"network": RING}, "outside links 1 to 4"),
-        ("from,to\n", {"network": MESH}, "mesh.*'B'.*--corridor"),
+        ("first,last\n1,2\n", {"network": MESH}, "mesh of 6 nodes.*--corridor"),
         ("from,to\n", {"network": MESH, "corridor": "A,C"}, "no link joins"),
         ("from,to\n", {"network": RING + "X,Y,1\n"}, "in pieces"),
-        ("from,to\n", {"network": RING + "B,A,2\n"}, "row 6.*another distance"),
         ("from,to\n", {"network": RING + "X,Y,4,5\n"}, "decimal comma"),
         ("from,to\n", {"network": RING + "X,Y,-4\n"}, "row 6"),
         ("{", {}, "line 1, column 2"),
@@ -203,8 +202,8 @@ def test_bad_input_names_the_file_the_place_and_the_cause(load, content, flags, 
     ("content", "flags", "message"),
     [
         ('{"demands": [], "lenghts": [1]}', {}, "did you mean 'lengths'"),
-        ("first,last,Quantity\n1,2,30\n", {}, "'Quantity' is ignored"),
-        ("from,to\n", {"network": "Node A,Node Z,Fiber length\nA,B,3\n"}, "'Fiber length' is ignored"),
+        ("first,last,Stück\n1,2,30\n", {}, "'Stück' is ignored"),
+        ("from,to\n", {"network": "Node A,Node Z,Strecke\nA,B,3\n"}, "'Strecke' is ignored"),
         ("from,to\n", {"network": "Node A\tNode Z\tkm\nA\tB\t1.200\n"}, "not as thousands"),
     ],
 )
@@ -224,7 +223,7 @@ def test_limits_are_met_before_the_content_is_parsed(load, monkeypatch, tmp_path
         file.truncate(files.MAX_FILE_BYTES + 1)
     with pytest.raises(InputError, match="over the limit of 500 MB"):
         read(tmp_path / "big.csv")
-    monkeypatch.setattr(sheets, "MAX_UNPACKED_BYTES", 10**6)
+    monkeypatch.setattr(workbooks, "MAX_UNPACKED_BYTES", 10**6)
     with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("sheet.xml", bytes(10**6 + 1))
     with pytest.raises(InputError, match="unpacked"):
@@ -267,4 +266,4 @@ def test_any_bytes_give_an_instance_or_an_input_error(samples, data):
     (folder / "links").write_text(text(LINKS), encoding="utf-8")
     for flags in ({}, {"network": folder / "links"}, {"network": folder / "any"}, {"fibers": folder / "any"}):
         with suppress(InputError):
-            assert isinstance(read(folder / "any", **flags), Instance)
+            assert isinstance(read(folder / "any", **flags), Instance | Mesh)

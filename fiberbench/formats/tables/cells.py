@@ -12,7 +12,12 @@ from fiberbench.model.checks import shown
 _PLAIN = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d{1,3})?", re.ASCII)
 _GROUPED = re.compile(r"[1-9]\d{0,2}([ '.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.ASCII)
 _EITHER = re.compile(r"[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
+_NUMERIC = re.compile(r"[+-]?[.,]?\d[\d.,'\s]*(?:[eE][+-]?\d+)?(?:[x×]\s*\d+\s*)?(?:[^\W\d_]+(?:/s)?)?")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff"))
+
+
+class Uncalculated(str):
+    """A workbook's formula that has no saved value. It begins with "="."""
 
 
 def text_of(cell: Any) -> str:
@@ -31,6 +36,11 @@ def header_key(cell: Any) -> str:
     return re.sub(r"[\W_]", "", text_of(cell)[:200].casefold())
 
 
+def is_numeric(cell: Any) -> bool:
+    """It begins with a number, as "80 km" does, and is no date."""
+    return type(cell) in (int, float) or (type(cell) is str and bool(_NUMERIC.fullmatch(cell.strip()[:100])))
+
+
 def doubtful_mark(text: str) -> str | None:
     """The mark in a number like 1.234, which may be a decimal or may group thousands."""
     return either[1] if (either := _EITHER.fullmatch(text)) else None
@@ -40,6 +50,13 @@ def evident_marks(texts: Iterable[str]) -> set[str]:
     """The decimal marks of the numbers that leave no doubt, such as 42,5."""
     clear = (text for text in texts if _PLAIN.fullmatch(text) and not doubtful_mark(text))
     return {mark for text in clear for mark in ".," if mark in text}
+
+
+def never_calculated(formula: str) -> InputError:
+    advice = "open and save the file in a spreadsheet program"
+    return InputError(
+        f"the formula {shown(str(formula))} was never calculated, so it has no saved value; {advice}"
+    )
 
 
 def number_of(cell: Any, mark: str) -> Decimal:
@@ -54,9 +71,7 @@ def number_of(cell: Any, mark: str) -> Decimal:
     if not text:
         raise InputError("the cell is empty")
     if text.startswith("="):
-        raise InputError(
-            f"the formula {shown(text)} has no saved value; save the file in a spreadsheet program"
-        )
+        raise never_calculated(text)
     if len(text) > 100 or not _PLAIN.fullmatch(text):
         raise InputError(f"{shown(text)} is not a number")
     return Decimal(text.replace(",", "."))

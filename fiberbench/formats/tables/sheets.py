@@ -1,14 +1,9 @@
-"""Delimited text and workbooks as plain grids of cells."""
+"""A plain grid of cells, and how delimited text becomes one."""
 
 import csv
 import io
 import re
-import warnings
-import zipfile
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from functools import partial
-from itertools import islice
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from fiberbench.errors import InputError
@@ -16,20 +11,29 @@ from fiberbench.model import limits
 
 Cells = Sequence[Any]
 
-MAX_UNPACKED_BYTES = 300_000_000
-MAX_SHEET_ROWS = 1_048_576
 HEADER_WITHIN_ROWS = 200
+MAX_SHEET_ROWS = 1_048_576
+MOST_COLUMNS = 1_000
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
-_MOST_COLUMNS = 1_000
-_XLSX, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_FORMULA_WITHOUT_VALUE = re.compile(rb"(?:</f>|<f [^<>]*/>)(?:<v ?/>|<v></v>|</c>)")
+
+
+class Merged(NamedTuple):
+    """Cells shown as one, which only the first of them fills. They count from 0, both ends included."""
+
+    top: int
+    bottom: int
+    left: int
+    right: int
 
 
 class Sheet(NamedTuple):
     rows: list[Cells]
     delimiter: str = ""
     first_row: int = 1
+    hidden: Sequence[int] = ()
+    """Rows, from 0."""
+    merged: Sequence[Merged] = ()
 
     @property
     def separation(self) -> str:
@@ -38,6 +42,19 @@ class Sheet(NamedTuple):
 
 Workbook = dict[str, Callable[[], Sheet]]
 """Sheets by name, each read on demand."""
+
+
+def check_height(rows: int) -> None:
+    if rows > MAX_SHEET_ROWS:
+        raise InputError(f"the sheet has more rows than the limit of {MAX_SHEET_ROWS:,}")
+
+
+def put(rows: list[Cells], row: int, column: int, cell: Any) -> None:
+    """Rows may be shorter than their neighbors, or shared, so the row is replaced."""
+    if row < len(rows) and column < MOST_COLUMNS:
+        cells = [*rows[row], *[None] * (column + 1 - len(rows[row]))]
+        cells[column] = cell
+        rows[row] = cells
 
 
 def text_sheet(text: str, is_header: Callable[[Cells], bool]) -> Sheet:
@@ -66,81 +83,3 @@ def _split(text: str, delimiter: str) -> list[Cells]:
     if rows.pop() != ["\0"]:
         raise InputError(f"row {len(rows) + 1}: a quote is never closed")
     return rows
-
-
-def is_workbook(data: bytes) -> bool:
-    return data.startswith((_XLSX, _XLS))
-
-
-def open_workbook(data: bytes) -> Workbook:
-    with _damage_reported():
-        return _open_xlsx(data) if data.startswith(_XLSX) else _open_xls(data)
-
-
-@contextmanager
-def _damage_reported() -> Iterator[None]:
-    """The workbook libraries raise nearly any exception on a damaged file, and warn about styles."""
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            yield
-    except InputError:
-        raise
-    except Exception as error:
-        cause = f"{type(error).__name__}: {str(error)[:100]}"
-        raise InputError(
-            f"not a readable xlsx or xls workbook; is it damaged or encrypted? ({cause})"
-        ) from None
-
-
-def _open_xlsx(data: bytes) -> Workbook:
-    import openpyxl
-
-    archive = zipfile.ZipFile(io.BytesIO(data))
-    if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-        raise InputError(f"unpacked, the workbook is over the limit of {MAX_UNPACKED_BYTES // 10**6} MB")
-    books = [openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)]
-    # A formula that was never calculated would pass for an empty cell, and an empty count for 1.
-    parts = (archive.read(name) for name in archive.namelist() if "worksheets/" in name)
-    if any(_FORMULA_WITHOUT_VALUE.search(part) for part in parts):
-        books.append(openpyxl.load_workbook(io.BytesIO(data), read_only=True))
-
-    def sheet(title: str) -> Sheet:
-        with _damage_reported():
-            values, *formulas = (_xlsx_rows(book[title]) for book in books)
-            if formulas:
-                values = [
-                    [formula if value is None else value for value, formula in zip(*pair, strict=True)]
-                    for pair in zip(values, *formulas, strict=True)
-                ]
-        return Sheet(values)
-
-    return {each.title: partial(sheet, each.title) for each in books[0].worksheets}
-
-
-def _xlsx_rows(worksheet: Any) -> list[Cells]:
-    worksheet.reset_dimensions()  # other programs often state them wrongly
-    rows = [row[:_MOST_COLUMNS] for row in islice(worksheet.values, MAX_SHEET_ROWS + 1)]
-    if len(rows) > MAX_SHEET_ROWS:
-        raise InputError(f"the sheet has more rows than the limit of {MAX_SHEET_ROWS:,}")
-    return rows
-
-
-def _open_xls(data: bytes) -> Workbook:
-    import xlrd
-
-    book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), ragged_rows=True, on_demand=True)
-
-    def content(cell: Any) -> Any:
-        """Errors, truth values and dates are stored as numbers, and must not pass for them."""
-        if cell.ctype == xlrd.XL_CELL_ERROR:
-            return xlrd.error_text_from_code[cell.value]
-        if cell.ctype == xlrd.XL_CELL_DATE:
-            return xlrd.xldate_as_datetime(cell.value, book.datemode)
-        return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
-
-    def sheet(name: str) -> Sheet:
-        with _damage_reported():
-            return Sheet([[content(cell) for cell in row] for row in book.sheet_by_name(name).get_rows()])
-
-    return {name: partial(sheet, name) for name in book.sheet_names()}

@@ -6,24 +6,27 @@ from pathlib import Path
 
 from fiberbench.errors import InputError, InputWarning
 from fiberbench.formats.files import decode, placed, read_bytes
+from fiberbench.formats.networks.foreign import foreign_kind
 from fiberbench.formats.tables.cells import header_key
-from fiberbench.formats.tables.sheets import Cells, Sheet, is_workbook, open_workbook, text_sheet
-from fiberbench.formats.tables.table import Schema, Table
+from fiberbench.formats.tables.schema import Schema
+from fiberbench.formats.tables.sheets import Cells, Sheet, text_sheet
+from fiberbench.formats.tables.table import Table
+from fiberbench.formats.tables.workbooks import is_workbook, open_workbook
 
 
 class Source:
     """The content decides what a file is, since programs save tables under all kinds of names."""
 
     def __init__(self, path: Path, encoding: str | None = None) -> None:
-        self.path = path
-        data = read_bytes(path)
+        self.path, self.data = path, read_bytes(path)
+        self.is_workbook = is_workbook(self.data)
+        self._sheets: dict[str, Sheet] = {}
         with placed(path):
-            self._workbook = open_workbook(data) if is_workbook(data) else None
-            self.text, self._encoding = ("", "") if self.is_workbook else decode(data, encoding)
-
-    @property
-    def is_workbook(self) -> bool:
-        return self._workbook is not None
+            if kind := foreign_kind(self.data):
+                raise InputError(f"this seems to be {kind}")
+            self._workbook = open_workbook(self.data) if self.is_workbook else {}
+            self.text, self._encoding = ("", "") if self.is_workbook else decode(self.data, encoding)
+        self.titles = list(self._workbook)
 
     @property
     def is_json(self) -> bool:
@@ -40,37 +43,44 @@ class Source:
             sheet, schema, str(self.path), "" if is_plain else f"{self._encoding}, {sheet.separation}"
         )
 
+    def sheet(self, title: str) -> Sheet:
+        if title not in self._sheets:
+            with placed(self.place(title)):
+                self._sheets[title] = self._workbook[title]()
+        return self._sheets[title]
+
+    def place(self, title: str) -> str:
+        return f"{self.path}, sheet {title!r}"
+
+    def titled(self, *names: str) -> str | None:
+        """The sheet with the first of these names that is not empty."""
+        titles = {header_key(title): title for title in self.titles}
+        present = (titles[name] for name in names if name in titles)
+        return next((title for title in present if any(map(any, self.sheet(title).rows))), None)
+
     def named_table(self, schema: Schema, *names: str, may_be_other: bool = False) -> Table | None:
         """The workbook's sheet with the first of these names. It ``may_be_other`` than it sounds."""
-        titles = {header_key(title): title for title in self._workbook or {}}
-        for title in (titles[name] for name in names if name in titles):
-            if not any(map(any, (sheet := self._sheet(title)).rows)):
-                continue
-            if not may_be_other or schema.header_row(sheet) is not None:
-                return Table(sheet, schema, self._place(title))
-            warnings.warn(f"{self._place(title)} is ignored: {schema.wanted}", InputWarning, stacklevel=2)
-        return None
+        if (title := self.titled(*names)) is None:
+            return None
+        if may_be_other and schema.header_in(self.sheet(title)) is None:
+            warnings.warn(f"{self.place(title)} is ignored: {schema.wanted}", InputWarning, stacklevel=2)
+            return None
+        return Table(self.sheet(title), schema, self.place(title))
 
-    def table(self, schema: Schema, *names: str, unless: tuple[str, ...] = ()) -> Table:
+    def table(self, schema: Schema, name: str) -> Table:
         """The text's table; or the sheet of that name, or else the only one with such a header."""
-        if self._workbook is None:
+        if not self.is_workbook:
             return self.text_table(self.text_sheet(schema.is_header), schema)
-        if (named := self.named_table(schema, *names)) is not None:
+        if (named := self.named_table(schema, name)) is not None:
             return named
-        sheets = {title: self._sheet(title) for title in self._workbook if header_key(title) not in unless}
-        fitting = [title for title, sheet in sheets.items() if schema.header_row(sheet) is not None]
-        if len(fitting) > 1:
-            cause = f"the sheets {fitting[0]!r} and {fitting[1]!r} could both hold the {schema.what}"
-            raise InputError(f"{self.path}: {cause}; name one of them {names[0].title()!r}")
-        if not fitting and len(sheets) != 1:
-            raise InputError(f"{self.path}: no sheet is named {names[0].title()!r} or fits: {schema.wanted}")
-        title = (fitting or list(sheets))[0]
-        return Table(sheets[title], schema, self._place(title))
+        fitting = [title for title in self.titles if schema.header_in(self.sheet(title))]
+        if not fitting and len(self.titles) != 1:
+            raise InputError(f"{self.path}: no sheet is named {name.title()!r} or fits: {schema.wanted}")
+        title = self.only_one(fitting or self.titles, schema, name)
+        return Table(self.sheet(title), schema, self.place(title))
 
-    def _sheet(self, title: str) -> Sheet:
-        assert self._workbook is not None
-        with placed(self._place(title)):
-            return self._workbook[title]()
-
-    def _place(self, title: str) -> str:
-        return f"{self.path}, sheet {title!r}"
+    def only_one(self, titles: list[str], schema: Schema, name: str) -> str:
+        if len(titles) > 1:
+            cause = f"the sheets {titles[0]!r} and {titles[1]!r} could both hold the {schema.what}"
+            raise InputError(f"{self.path}: {cause}; name one of them {name.title()!r}")
+        return titles[0]

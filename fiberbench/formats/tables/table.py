@@ -1,102 +1,96 @@
-"""A sheet under its header: columns found by meaning, and errors that name the row."""
+"""A sheet under its header: cells by the meaning of their column, and messages that name the row."""
 
-import re
 import warnings
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from itertools import compress
 from operator import itemgetter
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fiberbench.errors import InputError, InputWarning
-from fiberbench.formats.tables.cells import doubtful_mark, evident_marks, header_key, number_of, text_of
-from fiberbench.formats.tables.sheets import HEADER_WITHIN_ROWS, Cells, Sheet
+from fiberbench.formats.files import placed
+from fiberbench.formats.tables.cells import (
+    Uncalculated,
+    doubtful_mark,
+    evident_marks,
+    never_calculated,
+    number_of,
+    text_of,
+)
+from fiberbench.formats.tables.columns import Columns
+from fiberbench.formats.tables.schema import Schema
+from fiberbench.formats.tables.sheets import Cells, Sheet, put
+from fiberbench.formats.tables.units import Units
 from fiberbench.model import Ints
 from fiberbench.model.checks import shown
 
+__all__ = ["Schema", "Table", "rows_named"]
+
 _LARGEST = 2**62
+_ROWS_NAMED = 8
 
 
-class Schema(NamedTuple):
-    """What a kind of table looks like. A header has all the meanings of one of the ``forms``."""
-
-    what: str
-    forms: Sequence[tuple[str, ...]]
-    optional: Collection[str] = ()
-    synonyms: Mapping[str, str] = {}
-    repeatable: Collection[str] = ()
-    """Meanings whose header may go on, as with a unit, and may appear twice."""
-    spelling: str = ""
-
-    def meaning(self, cell: Any) -> str:
-        key = header_key(cell)
-        return next((word for word in self.repeatable if key.startswith(word)), self.synonyms.get(key, key))
-
-    def forms_in(self, row: Cells) -> list[tuple[str, ...]]:
-        meanings = set(map(self.meaning, row[:1000]))
-        return [form for form in self.forms if meanings.issuperset(form)]
-
-    def is_header(self, row: Cells) -> bool:
-        return bool(self.forms_in(row))
-
-    def header_row(self, sheet: Sheet) -> int | None:
-        return next(
-            (row for row, cells in enumerate(sheet.rows[:HEADER_WITHIN_ROWS]) if self.is_header(cells)), None
-        )
-
-    @property
-    def wanted(self) -> str:
-        columns = self.spelling or "; or ".join(map(", ".join, self.forms))
-        return f"a table of {self.what} needs the columns {columns}"
+def rows_named(numbers: Ints) -> str:
+    numbers = np.unique(numbers)
+    more = f" and {len(numbers) - _ROWS_NAMED:,} more" * (len(numbers) > _ROWS_NAMED)
+    return f"row{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:_ROWS_NAMED]))}{more}"
 
 
 class Table:
     """Rows that are empty in every column that has a meaning are left out."""
 
     def __init__(self, sheet: Sheet, schema: Schema, place: str, saved_as: str = "") -> None:
-        self.place, self._saved_as = place, saved_as
-        self._delimiter = sheet.delimiter
-        if (top := schema.header_row(sheet)) is None:
+        self.place, self.saved_as, self._delimiter = place, saved_as, sheet.delimiter
+        if (header := schema.header_in(sheet)) is None:
             first = next((row for row in sheet.rows if any(map(text_of, row))), None)
             found = f"the first row is {shown([text_of(cell) for cell in first])}" if first else "it is empty"
-            raise InputError(f"{place}: no header found: {schema.wanted}, but {found}")
-        self._header, rows = sheet.rows[top], sheet.rows[top + 1 :]
-        self.form, self._places = self._find_columns(schema, f"{place}, row {top + sheet.first_row}")
-        self.row_numbers = np.arange(len(rows)) + top + sheet.first_row + 1
+            advice = "; --column MEANING=HEADER names other headers" * bool(first and schema.patterns)
+            raise InputError(f"{place}: no header found: {schema.wanted}, but {found}{advice}")
+        begin = header.row + 1
+        rows = sheet.rows[begin:]
+        with placed(f"{place}, row {header.row + sheet.first_row}"):
+            self.columns = Columns(schema, header.names, rows)
+        self.form = self.columns.form
+        self.row_numbers = np.arange(len(rows)) + begin + sheet.first_row
+        self.hidden = np.array(sheet.hidden, dtype=np.int64) + sheet.first_row
         if sheet.delimiter == ",":
             self._refuse_split_numbers(rows)
-        width = max(max(places) for places in self._places.values()) + 1
+        width = max(map(max, self.columns.places.values())) + 1
         if min(map(len, rows), default=width) < width:
             rows = [row if len(row) >= width else [*row, *[""] * width] for row in rows]
-        self._rows = rows
-        self._drop_empty_rows()
+        self.rows = rows
+        self._fill_merged_ends(sheet, begin)
+        self.remarks = self._drop_empty_rows()
+        """The numbers of the rows left out that hold something in another column."""
 
     def __len__(self) -> int:
-        return len(self._rows)
+        return len(self.rows)
 
     def __contains__(self, meaning: str) -> bool:
-        return meaning in self._places
+        return meaning in self.columns.places
 
     def heading(self, meaning: str) -> str:
-        return text_of(self._header[self._places[meaning][0]])
+        return self.columns.names[self.columns.places[meaning][0]]
 
     @property
     def origin(self) -> str:
         """Where the table is, and which of its columns are read."""
-        columns = f"columns {', '.join(map(self.heading, self._places))}"
-        return f"{self.place} ({'; '.join(filter(None, (self._saved_as, columns)))})"
+        columns = f"columns {', '.join(map(self.heading, self.columns.places))}"
+        return f"{self.place} ({'; '.join(filter(None, (self.saved_as, columns)))})"
 
     def error(self, row: int, cause: object, meaning: str | None = None) -> InputError:
         column = f", column {self.heading(meaning)!r}" if meaning else ""
         return InputError(f"{self.place}, row {self.row_numbers[row]}{column}: {cause}")
 
-    def warn_of_lookalike(self, pattern: str, wanted: str, consequence: str) -> None:
-        """For a table that lacks an optional column, but has one that was probably meant as it."""
-        for heading in (text_of(cell) for cell in self._header if re.search(pattern, header_key(cell))):
-            advice = f"the column {heading!r} is ignored, so {consequence}; call it {wanted!r} to use it"
-            warnings.warn(f"{self.place}: {advice}", InputWarning, stacklevel=2)
+    def warn(self, doubt: str, rows: Sequence[int] | NDArray[Any] | None = None) -> None:
+        """Of the whole table; or of these rows, if there are any."""
+        if rows is None:
+            warnings.warn(f"{self.place}: {doubt}", InputWarning, stacklevel=2)
+        elif len(rows) and len(numbers := self.row_numbers[rows]):
+            warnings.warn(f"{self.place}, {rows_named(numbers)}: {doubt}", InputWarning, stacklevel=2)
 
     def refuse(self, broken: NDArray[np.bool_], cause: str, *values: Sequence[Any] | Ints) -> None:
         """Raise for the first broken row. Its entries of ``values`` fill the braces in ``cause``."""
@@ -104,23 +98,70 @@ class Table:
             row = int(np.argmax(broken))
             raise self.error(row, cause.format(*(column[row] for column in values)))
 
+    def refuse_formulas(self, *meanings: str) -> None:
+        """For columns of text, where one that was never calculated would pass for a name."""
+        for meaning in meanings:
+            for row, cell in enumerate(self.cells(meaning)):
+                if type(cell) is Uncalculated:
+                    raise self.error(row, never_calculated(cell), meaning)
+
+    def drop(self, rows: Sequence[int] | NDArray[Any]) -> None:
+        if len(rows):
+            is_kept = np.ones(len(self), dtype=np.bool_)
+            is_kept[rows] = False
+            self.rows, self.row_numbers = (
+                list(compress(self.rows, is_kept.tolist())),
+                self.row_numbers[is_kept],
+            )
+
     def cells(self, meaning: str) -> list[Any]:
-        """Where a header appears twice, the second column fills the first one's gaps."""
-        first, *others = self._places[meaning]
-        cells = list(map(itemgetter(first), self._rows))
-        for other in (
-            each for each in others if header_key(self._header[each]) == header_key(self._header[first])
-        ):
+        first, *others = self.columns.places[meaning]
+        cells = list(map(itemgetter(first), self.rows))
+        for other in others:
             cells = [
-                cell if text_of(cell) else row[other] for cell, row in zip(cells, self._rows, strict=True)
+                cell if text_of(cell) else row[other] for cell, row in zip(cells, self.rows, strict=True)
             ]
         return cells
 
     def texts(self, meaning: str) -> list[str]:
-        return list(map(text_of, self.cells(meaning)))
+        cells = self.cells(meaning)
+        try:
+            return list(map(str.strip, cells))
+        except TypeError:
+            return list(map(text_of, cells))
+
+    def blanks(self, meaning: str) -> list[int]:
+        """The rows in which the cell is empty."""
+        texts = self.texts(meaning)
+        return [] if all(texts) else [row for row, text in enumerate(texts) if not text]
 
     def numbers(self, meaning: str, blank: int | None = None, are_whole: bool = False) -> list[Decimal]:
+        return self._parsed(meaning, self.cells(meaning), blank, are_whole)
+
+    def measures(self, meaning: str, units: Units, blank: int | None = None) -> tuple[list[Decimal], str]:
+        """Numbers like "80 km", and their one unit, if the header or a cell names it."""
         cells = self.cells(meaning)
+        split = {cell: units.split(cell.strip()) for cell in set(cells) if type(cell) is str}
+        unit = stated = units.in_header(self.heading(meaning))
+        if any(own for _, own in split.values()):
+            for row, cell in enumerate(cells):
+                own = (split[cell][1] if cell in split else None) or stated or units.usual
+                if text_of(cell) and own != (unit := unit or own):
+                    raise self.error(row, f"the units are mixed: {shown(cell)} is not in {unit}", meaning)
+            cells = [split[cell][0] if cell in split else cell for cell in cells]
+        return self._parsed(meaning, cells, blank, are_whole=False), unit or ""
+
+    def whole_numbers(self, meaning: str, blank: int | None = None) -> Ints:
+        if (plain := _plain_integers(self.cells(meaning))) is not None:
+            return plain
+        numbers = self.numbers(meaning, blank, are_whole=True)
+        for number in dict.fromkeys(numbers):
+            if abs(number) > _LARGEST or number != int(number):
+                cause = "is too large" if abs(number) > _LARGEST else "is not a whole number"
+                raise self.error(numbers.index(number), f"{number} {cause}", meaning)
+        return np.fromiter(map(int, numbers), np.int64, len(numbers))
+
+    def _parsed(self, meaning: str, cells: list[Any], blank: int | None, are_whole: bool) -> list[Decimal]:
         mark = self._decimal_mark(meaning, {cell.strip() for cell in cells if type(cell) is str}, are_whole)
         known: dict[tuple[type, Any], Decimal] = {}
         for row, cell in enumerate(cells):
@@ -131,16 +172,6 @@ class Table:
                     raise self.error(row, error, meaning) from None
         return [known[type(cell), cell] for cell in cells]
 
-    def whole_numbers(self, meaning: str, blank: int | None = None) -> Ints:
-        if (plain := _plain_integers(self.cells(meaning))) is not None:
-            return plain
-        numbers = self.numbers(meaning, blank, are_whole=True)
-        for row, number in enumerate(numbers):
-            if abs(number) > _LARGEST or number != int(number):
-                cause = "is too large" if abs(number) > _LARGEST else "is not a whole number"
-                raise self.error(row, f"{number} {cause}", meaning)
-        return np.fromiter(map(int, numbers), np.int64, len(numbers))
-
     def _decimal_mark(self, meaning: str, texts: set[str], are_whole: bool) -> str:
         """Where the column does not show it, only a file that is separated by commas settles it."""
         if marks := evident_marks(texts):
@@ -149,42 +180,34 @@ class Table:
             return "."
         mark = "" if are_whole else "," if self._delimiter == ";" else "."
         if doubtful := sorted(text for text in texts if doubtful_mark(text) == mark):
-            place = f"{self.place}, column {self.heading(meaning)!r}"
-            warnings.warn(
-                f"{place}: {doubtful[0]} is read as a decimal, not as thousands", InputWarning, stacklevel=2
-            )
+            self.warn(f"in {self.heading(meaning)!r}, {doubtful[0]} is read as a decimal, not as thousands")
         return mark
 
-    def _find_columns(self, schema: Schema, place: str) -> tuple[tuple[str, ...], dict[str, list[int]]]:
-        form, *others = schema.forms_in(self._header)
-        if others:
-            both = f"{', '.join(form)} and also {', '.join(others[0])}"
-            raise InputError(f"{place}: the header is ambiguous: it has {both}; rename or remove one pair")
-        places: dict[str, list[int]] = {}
-        for index, meaning in enumerate(map(schema.meaning, self._header)):
-            if meaning in form or meaning in schema.optional:
-                places.setdefault(meaning, []).append(index)
-        for meaning, indices in places.items():
-            if len(indices) > 1 and meaning not in schema.repeatable:
-                both = " and ".join(repr(text_of(self._header[index])) for index in indices[:2])
-                raise InputError(f"{place}: the header is ambiguous: {both} both mean `{meaning}`")
-        return form, places
-
     def _refuse_split_numbers(self, rows: list[Cells]) -> None:
-        width = len(self._header)
+        width = len(self.columns.names)
         if max(map(len, rows), default=0) > width:
             is_split = np.array([len(row) > width and row[width].strip().isdigit() for row in rows])
             self.refuse(is_split, "there are more cells than headers; has a decimal comma split a number?")
 
-    def _drop_empty_rows(self) -> None:
-        places = [index for indices in self._places.values() for index in indices]
-        leading = self.cells(self.form[0])
-        suspects = [
-            row for row, cell in enumerate(leading) if not cell or (type(cell) is str and cell.isspace())
-        ]
-        if empty := [row for row in suspects if not any(text_of(self._rows[row][index]) for index in places)]:
-            kept = np.delete(np.arange(len(self)), empty)
-            self._rows, self.row_numbers = [self._rows[row] for row in kept.tolist()], self.row_numbers[kept]
+    def _fill_merged_ends(self, sheet: Sheet, begin: int) -> None:
+        """A node that is merged down several rows belongs to each. A count that is might be their sum."""
+        for column in (self.columns.places[meaning][0] for meaning in self.form):
+            done = begin - 1
+            for area in sorted(each for each in sheet.merged if each.left == column == each.right):
+                if area.top > done:
+                    done = min(area.bottom, begin + len(self) - 1)
+                    for row in range(area.top + 1, done + 1):
+                        put(self.rows, row - begin, column, self.rows[area.top - begin][column])
+
+    def _drop_empty_rows(self) -> Ints:
+        def is_filled(cells: Iterable[Any]) -> bool:
+            return any(map(text_of, cells))
+
+        places = [column for columns in self.columns.places.values() for column in columns]
+        empty = [row for row in self.blanks(self.form[0]) if not is_filled(self.rows[row][n] for n in places)]
+        remarks: Ints = self.row_numbers[[row for row in empty if is_filled(self.rows[row])]]
+        self.drop(empty)
+        return remarks
 
 
 def _plain_integers(cells: list[Any]) -> Ints | None:

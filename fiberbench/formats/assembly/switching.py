@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 
 from fiberbench.errors import InputError, InputWarning, counted
-from fiberbench.formats.flags import Flags
+from fiberbench.formats.flags import Route
 from fiberbench.model import Instance, Ints, Mesh, Routes, limits
 
 STATED, SHORTEST = "the routes that the file states", "shortest routes"
@@ -41,7 +41,10 @@ def switched(instance: Instance) -> Mesh:
         routes=Routes.from_hops(hops, links),
         ids=instance.ids,
         name=instance.name,
-        provenance=origin._replace(backward=frozenset(), routing=origin.routing or STATED),
+        provenance=origin._replace(
+            backward=frozenset(),
+            routing=origin.routing or (STATED if instance.is_ring else "the only routes there are"),
+        ),
     )
 
 
@@ -53,37 +56,36 @@ def fibers_by_link(fibers: Ints, size: int) -> Ints:
     return covering
 
 
-def routed(mesh: Mesh, flags: Flags, *, is_free_by_default: bool) -> Mesh:
-    """Apply the reach, and fix or free the demands that have no route yet."""
-    if flags.route == "clockwise":
+def with_routes(mesh: Mesh, route: Route | None, is_free_by_default: bool) -> Mesh:
+    """Fix the demands that have no route yet, unless they are to be free."""
+    if route == "clockwise":
         raise InputError("--route clockwise needs a ring, and this is a mesh; choose shortest or free")
     stated, total = int(np.count_nonzero(mesh.routes.hops)), len(mesh.demands)
-    if flags.route == "free" and stated:
+    if route == "free" and stated:
         message = f"--route free leaves {counted(stated, 'demand')} of {total:,} on {STATED}"
         warnings.warn(message, InputWarning, stacklevel=2)
-    if flags.reach is not None:
-        mesh = mesh.replace(reach=flags.reach)
-    sources = [mesh.provenance.routing or STATED] * bool(stated)
-    if stated < total and (flags.route == "shortest" or (flags.route is None and not is_free_by_default)):
+    is_fixed = stated < total and (route == "shortest" or (route is None and not is_free_by_default))
+    if is_fixed:
         from fiberbench.graphs.traffic import with_shortest_routes
 
         mesh = with_shortest_routes(mesh)
-        sources.append(SHORTEST)
-    return mesh.replace(provenance=mesh.provenance._replace(routing=", and otherwise ".join(sources)))
+    routing = routing_of(bool(stated), SHORTEST * is_fixed)
+    return mesh.replace(provenance=mesh.provenance._replace(routing=routing))
 
 
-def finished(instance: Instance, flags: Flags) -> Instance | Mesh:
-    """A line or ring, as the flags want it."""
-    if flags.switching:
-        mesh = switched(instance)
-        if flags.route == "free":
-            mesh = mesh.replace(routes=None, provenance=mesh.provenance._replace(routing=""))
-        return mesh if flags.reach is None else mesh.replace(reach=flags.reach)
-    if flags.route == "free" and instance.is_ring:
-        raise InputError("--route free needs --switching on a ring")
-    if flags.reach is not None:
-        units = instance.span_units(instance.demands)
-        for row in np.flatnonzero(units > round(flags.reach * instance.scale, 6))[:1]:
-            cause = f"is {instance.to_length(units[row])} long, over the reach of {flags.reach:.15g}"
-            raise InputError(f"{instance.describe_demand(row + 1)} {cause}")
-    return instance
+def routing_of(has_stated: bool, others: str) -> str:
+    return ", and otherwise ".join(filter(None, (STATED * has_stated, others)))
+
+
+def freed(mesh: Mesh, kept: Ints) -> Mesh:
+    """With no routes but those of these demands, from 0."""
+    return mesh.replace(
+        routes=Routes.of([None] * len(mesh.demands), "").replacing(kept, mesh.routes.take(kept))
+    )
+
+
+def check_reach(instance: Instance, reach: float) -> None:
+    units = instance.span_units(instance.demands)
+    for row in np.flatnonzero(units > round(reach * instance.scale, 6))[:1]:
+        cause = f"is {instance.to_length(units[row])} long, over the reach of {reach:.15g}"
+        raise InputError(f"{instance.describe_demand(row + 1)} {cause}")

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from fiberbench.errors import InputError
-from fiberbench.formats.span_tables import DEMANDS
+from fiberbench.formats.meanings.vocabulary import DEMANDS
 from fiberbench.formats.tables.cells import text_of
 from fiberbench.formats.tables.sheets import HEADER_WITHIN_ROWS, Cells, Sheet
 from fiberbench.formats.tables.table import Table
@@ -28,7 +28,7 @@ def busy_time_table(sheet: Sheet, place: str) -> tuple[Table, int] | None:
     found = (
         (top, header) for top, row in enumerate(sheet.rows[:HEADER_WITHIN_ROWS]) if (header := _header(row))
     )
-    if DEMANDS.header_row(sheet) is not None or (first := next(found, None)) is None:
+    if DEMANDS.header_in(sheet) is not None or (first := next(found, None)) is None:
         return None
     top, header = first
     rows = [" ".join(row).split() for row in sheet.rows[top + 1 :]]

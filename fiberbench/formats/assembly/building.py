@@ -1,0 +1,107 @@
+"""The instance itself: demands put on their network, and then switching, fibers and reach."""
+
+import warnings
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fiberbench.errors import InputError, InputWarning
+from fiberbench.formats.assembly import switching
+from fiberbench.formats.assembly.network import Network
+from fiberbench.formats.assembly.routing import spans_of
+from fiberbench.formats.assembly.wishes import granted
+from fiberbench.formats.demands import Demands
+from fiberbench.formats.files import placed
+from fiberbench.formats.flags import Flags
+from fiberbench.formats.meanings.own_plans import GivenFibers
+from fiberbench.model import AnyInstance, Instance, Mesh, Provenance
+
+
+class Posed(NamedTuple):
+    """Demands on their network, before fibers are added or a line or ring is switched."""
+
+    instance: AnyInstance
+    how: str = ""
+    has_size: bool = True
+    """A line whose size was only inferred from the demands may grow to hold the fibers."""
+    stated: Sequence[int] = ()
+    """On a line or ring: the demands, from 0, that ``--route free`` may not move."""
+    is_free_by_default: bool = False
+
+
+def on_network(
+    demands: Demands, network: Network, flags: Flags, fields: dict[str, Any], is_free_by_default: bool = False
+) -> Posed:
+    twins = sum(wish.is_protected for wish in demands.wishes.values())
+    demands, bound = granted(demands, network, flags.reach)
+    asked = f"; {len(bound):,} routed as the file asks" * bool(
+        bound
+    ) + f", {twins:,} of them as protection" * bool(twins)
+    if network.is_mesh:
+        routes: list[list[int] | None] = [None] * len(demands.count)
+        for row, route in bound.items():
+            routes[row] = [link + 1 for link in route]
+        ends = np.column_stack((demands.source + 1, demands.destination + 1, demands.count))
+        with placed(demands.file):
+            mesh = network.whole(flags.reach).replace(demands=ends, routes=routes, ids=demands.ids, **fields)
+            return Posed(switching.with_routes(mesh, flags.route, is_free_by_default), "node names" + asked)
+    spans = spans_of(demands, bound, network, flags.route == "clockwise", flags.reach)
+    ids = demands.ids
+    if network.is_corridor:  # demands and rows no longer go one to one
+        ids = [demands.place(row) if ids is None else ids[row] for row in spans.row.tolist()]
+    usual = "routes in node order" if flags.route == "clockwise" else switching.SHORTEST
+    has_choice = network.is_ring or network.is_corridor
+    origin = Provenance(
+        unit=network.draft.unit,
+        backward=frozenset((np.flatnonzero(spans.is_backward) + 1).tolist()),
+        routing=switching.routing_of(bool(bound), usual * (len(bound) < len(demands.count))) * has_choice,
+    )
+    rows = np.column_stack((spans.first, spans.last, demands.count[spans.row]))
+    with placed(demands.file):
+        instance = Instance(demands=rows, ids=ids, provenance=origin, **fields, **network.span_fields())
+    stated = np.flatnonzero(np.isin(spans.row, list(bound))).tolist()
+    return Posed(instance, spans.how + asked, stated=stated, is_free_by_default=is_free_by_default)
+
+
+def finished(posed: Posed, fibers: GivenFibers | None, network: Network | None, flags: Flags) -> AnyInstance:
+    instance, laid = posed.instance, None if fibers is None else fibers.by_link
+    has_own = network is not None and network.draft.laid is not None
+    if has_own and fibers is not None:
+        _warn("the fibers given apart take the place of those listed with the links")
+    if isinstance(instance, Mesh):
+        if fibers is not None and laid is None:
+            raise InputError("--fibers names the plan of a line or ring, but this is a mesh")
+        return instance if laid is None else instance.replace(laid=laid)
+    if fibers is not None and fibers.spans is not None:
+        instance = instance.replace(fibers=fibers.spans, links=instance.links if posed.has_size else None)
+    if flags.switching:
+        mesh = _switched(instance, posed, network, flags)
+        return mesh if laid is None else mesh.replace(laid=laid)
+    if laid is not None:
+        raise InputError("--fibers names a plan that switches at nodes, so add --switching")
+    if flags.route == "free" and instance.is_ring:
+        raise InputError("--route free needs --switching on a ring")
+    if has_own and fibers is None:
+        _warn("the fibers listed with the links are ignored: only with --switching are they joined at nodes")
+    if flags.reach is not None:
+        switching.check_reach(instance, flags.reach)
+    return instance
+
+
+def _switched(instance: Instance, posed: Posed, network: Network | None, flags: Flags) -> Mesh:
+    mesh = switching.switched(instance)
+    if network is not None:
+        laid, points = network.draft.laid, network.draft.coordinates
+        if laid is not None and mesh.laid is None:
+            mesh = mesh.replace(laid=[laid[link] for link in network.along])
+        if points is not None:
+            mesh = mesh.replace(coordinates=[points[node] for node in network.order])
+    if flags.route == "free" or (flags.route is None and posed.is_free_by_default):
+        mesh = switching.freed(mesh, np.array(posed.stated, dtype=np.int64))
+        return switching.with_routes(mesh.replace(reach=flags.reach), flags.route, is_free_by_default=True)
+    return mesh.replace(reach=flags.reach)
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=3)

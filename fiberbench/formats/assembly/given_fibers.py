@@ -1,0 +1,90 @@
+"""The fibers that are there already: from a table of them, or from one of our own plans."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from fiberbench.errors import InputError
+from fiberbench.formats.assembly.corridors import shortest_routes
+from fiberbench.formats.assembly.network import Network, network_of
+from fiberbench.formats.assembly.routing import spans_of
+from fiberbench.formats.assembly.wishes import granted
+from fiberbench.formats.demands import Demands
+from fiberbench.formats.meanings.counts import counts_in
+from fiberbench.formats.meanings.demand_tables import demands_in
+from fiberbench.formats.meanings.doubts import tidy
+from fiberbench.formats.meanings.spans import names_error, names_nodes, spans_in
+from fiberbench.formats.tables.table import Table
+from fiberbench.model import Instance, Ints, Mesh
+
+
+def fiber_spans(
+    table: Table, instance: Instance, size: int | None, whole: Network | None, is_clockwise: bool
+) -> Ints:
+    """Rows of [first, last, count]. A fiber lies along a corridor, wherever the shortest path may run."""
+    tidy(table)
+    count = counts_in(table)
+    table.drop(np.flatnonzero(count == 0))
+    count = count[count > 0]
+    network = network_of(instance) if instance.nodes else None
+    if not names_nodes(table, network.nodes if network else None):
+        first, last, _ = spans_in(table, instance.is_ring, size)
+        return np.column_stack((first, last, count))
+    if network is None:
+        raise names_error(table)
+    if whole is not None and whole.is_corridor:
+        for end in table.form:
+            is_away = whole.position[whole.nodes.column(table, end)] < 0
+            table.refuse(is_away, "{!r} is not on the corridor", table.texts(end))
+    fibers, bound = granted(demands_in(table, count, network.draft, network.nodes), network, None)
+    if not is_clockwise:
+        bound = _single_links(fibers, network) | bound
+    spans = spans_of(fibers, bound, network, is_clockwise)
+    return np.column_stack((spans.first, spans.last, count))
+
+
+def _single_links(fibers: Demands, network: Network) -> dict[int, list[int]]:
+    """A fiber between two neighbors lies on their link, even if some way round is shorter."""
+    pairs = enumerate(zip(fibers.source.tolist(), fibers.destination.tolist(), strict=True))
+    return {row: [network.link_between[ends]] for row, ends in pairs if ends in network.link_between}
+
+
+def fibers_on_links(table: Table, mesh: Mesh) -> Ints:
+    """By link. Rows between the ends of parallel links take them in turn, if there is a row for each."""
+    tidy(table)
+    network = network_of(mesh)
+    if not names_nodes(table, network.nodes):
+        raise InputError(
+            f"{table.place}: on a mesh, fibers need the names of their end nodes, not link numbers"
+        )
+    fibers, bound = granted(demands_in(table, counts_in(table), network.draft, network.nodes), network, None)
+    direct = _single_links(fibers, network)
+    parallel, rows_on = defaultdict(list), defaultdict(list)
+    for link, ends in enumerate(network.draft.links):
+        parallel[network.link_between[ends]].append(link)
+    for row in sorted(direct.keys() - bound.keys()):
+        rows_on[direct[row][0]].append(row)
+    doubtful = []
+    for link, rows in rows_on.items():
+        links = parallel[link] if len(rows) == len(parallel[link]) else [link] * len(rows)
+        doubtful += rows * (len(rows) != len(parallel[link]) > 1)
+        bound |= {row: [each] for row, each in zip(rows, links, strict=True)}
+    table.warn(
+        "put on the shortest of several parallel links; give a row for each link to say otherwise", doubtful
+    )
+    far = [row for row in range(len(table)) if row not in bound]
+    if mesh.directed and far:
+        raise table.error(far[0], "no link leads from the one node to the other; give the fiber's route")
+    shortest = shortest_routes(network) if far else None
+    for row in far:
+        if shortest is None or (route := shortest(fibers.source[row], fibers.destination[row])) is None:
+            raise table.error(row, "no path joins the two nodes")
+        bound[row] = route
+    table.warn(
+        "no link joins the nodes, so the fibers take the shortest route; a column 'route' states another",
+        far,
+    )
+    laid = np.zeros(mesh.link_count, dtype=np.int64)
+    for row, route in bound.items():
+        laid[route] += fibers.count[row]
+    return laid

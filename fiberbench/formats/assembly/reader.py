@@ -1,0 +1,214 @@
+"""The steps from files to an instance: the network, the demands on it, the fibers, and then the flags."""
+
+import warnings
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fiberbench.errors import InputError, InputWarning, counted
+from fiberbench.formats import instance_json
+from fiberbench.formats.assembly import building
+from fiberbench.formats.assembly.corridors import corridor_in
+from fiberbench.formats.assembly.given_fibers import fiber_spans, fibers_on_links
+from fiberbench.formats.assembly.inputs import Inputs
+from fiberbench.formats.assembly.network import Network, shaped
+from fiberbench.formats.assembly.switching import with_routes
+from fiberbench.formats.demands import demands_from
+from fiberbench.formats.drafts import NetworkDraft, NetworkFile
+from fiberbench.formats.files import placed
+from fiberbench.formats.flags import Flags
+from fiberbench.formats.meanings import demand_tables
+from fiberbench.formats.meanings.own_plans import GivenFibers, plan_fibers
+from fiberbench.formats.meanings.spans import common_size, names_error, names_nodes, spans_in
+from fiberbench.formats.meanings.vocabulary import BY_TIME
+from fiberbench.formats.tables.table import Table
+from fiberbench.formats.tables.units import LENGTHS
+from fiberbench.model import AnyInstance, Instance, Ints, Mesh, Provenance
+
+
+class Reader:
+    def __init__(self, path: Path, flags: Flags) -> None:
+        self.path, self.flags = path, flags
+        self.inputs = Inputs(flags)
+        self.tables = self.inputs.tables(path)
+        self.network: Network | None = None
+        self.notes: list[str] = []
+        """How each file was understood."""
+
+    def instance(self) -> AnyInstance:
+        source = self.tables.source
+        if (published := self.inputs.published(self.path)) is not None:
+            posed = self._from_published(published)
+        elif not source.is_json:
+            posed = self._from_table()
+        elif instance_json.is_mesh_file(source.text):
+            posed = self._from_mesh_file()
+        else:
+            posed = self._from_instance_file()
+        fibers = self._fibers(posed)
+        self.inputs.check_columns()
+        self.tables.warn_of_unread(has_links=self.flags.network is not None)
+        with placed(self.path):
+            return building.finished(posed, fibers, self.network, self.flags)
+
+    def _common(self, wavelengths: int | None = None) -> dict[str, Any]:
+        return {"name": self.path.stem, "wavelengths": self.flags.wavelengths or wavelengths}
+
+    def _find_network(self, own: tuple[NetworkDraft, str, str] | None = None) -> Network | None:
+        """That of ``--network``, or else the file's ``own``."""
+        flags = self.flags
+        if (found := own if flags.network is None else self.inputs.network(flags.network)) is None:
+            if flags.corridor is not None:
+                raise InputError(
+                    "--corridor needs the links: use --network, or a workbook with a Links sheet"
+                )
+            return None
+        draft, place, origin = found
+        if flags.corridor is None:
+            with placed(place):
+                self.network = shaped(draft, may_be_in_pieces=flags.switching)
+        elif flags.route == "clockwise":
+            raise InputError("--corridor routes on shortest paths, so it does not go with --route clockwise")
+        else:
+            with placed("--corridor"):
+                self.network = corridor_in(draft, flags.corridor)
+        self.notes += [f"{self.network}, from {origin}", *draft.notes]
+        if flags.reach is not None and (size := LENGTHS.sizes.get(draft.unit, 1)) != 1:
+            self.flags = flags._replace(reach=float(round(Decimal(str(flags.reach)) / size, 6)))
+            _warn(f"--reach is in km, so it is {self.flags.reach:.15g} {draft.unit}, the unit of the links")
+        elif flags.reach is not None and draft.lengths is None:
+            _warn("the links have no lengths, so --reach limits their number on a route")
+        return self.network
+
+    def _from_published(self, file: NetworkFile) -> building.Posed:
+        if file.demands is None:
+            advice = "give it as --network, with a file of demands"
+            raise InputError(f"{self.path}: this is {file.kind}, which has no demands; {advice}")
+        origin = f"{self.path} ({file.kind})"
+        if (network := self._find_network(file.network and (file.network, str(self.path), origin))) is None:
+            raise InputError(f"{self.path}: this is {file.kind}, so the links are needed: use --network")
+        for doubt in file.doubts:
+            _warn(f"{self.path}: {doubt}")
+        demands = demands_from(file.demands, network.draft, str(self.path), self.flags.line_rate)
+        posed = building.on_network(demands, network, self.flags, self._common(), file.has_free_routes)
+        self.notes += [
+            f"{counted(len(posed.instance.demands), 'demand')} from {origin}: {posed.how}",
+            *file.notes,
+        ]
+        return posed
+
+    def _from_table(self) -> building.Posed:
+        table, capacity = self.tables.demands(has_rates=self.flags.line_rate is not None)
+        links = None
+        if self.flags.network is None:
+            is_wanted = self.flags.corridor is not None or names_nodes(table, None)
+            links = self.tables.beside("links", by_header=is_wanted)
+        network = self._find_network(None if links is None else self.inputs.network_from(self.tables, links))
+        count = demand_tables.lightpath_counts(table, self.flags.line_rate)
+        size = 1 if self.flags.unit_size else common_size(table)
+        how, wavelengths = "; each takes one wavelength, whatever its size" * ("size" in table), None
+        if capacity is not None and self.flags.wavelengths is None:
+            if capacity < size:
+                raise InputError(f"{self.path}: the size {size:g} is over the capacity of {capacity}")
+            wavelengths = int(capacity // size)
+            how += f"; capacity {capacity} holds {wavelengths}"
+        if not names_nodes(table, network.nodes if network else None):
+            posed = self._from_spans(table, count, self._common(wavelengths))
+        elif network is None:
+            raise names_error(table)
+        else:
+            demands = demand_tables.demands_in(table, count, network.draft, network.nodes)
+            if not network.draft.directed and not (network.is_ring and self.flags.route == "clockwise"):
+                demand_tables.warn_of_both_directions(table, demands, network.nodes)
+            posed = building.on_network(demands, network, self.flags, self._common(wavelengths))
+        self.notes.append(
+            f"{counted(len(posed.instance.demands), 'demand')} from {table.origin}: {posed.how}{how}"
+        )
+        return posed
+
+    def _from_spans(self, table: Table, count: Ints, fields: dict[str, Any]) -> building.Posed:
+        fields = {"topology": "line"} | fields | self._span_fields(table.place)
+        first, last, how = spans_in(table, fields["topology"] == "ring", fields.get("links"))
+        demand_tables.warn_of_idle_route_columns(table)
+        ids = table.texts("id") if "id" in table else None
+        if ids is None and self.network is not None and self.network.is_corridor:
+            ids = [f"row {number}" for number in table.row_numbers]
+        origin = fields.pop("provenance", Provenance())._replace(has_times=table.form == BY_TIME)
+        with placed(self.path):
+            instance = Instance(
+                demands=np.column_stack((first, last, count)), ids=ids, provenance=origin, **fields
+            )
+        return building.Posed(instance, how, has_size="links" in fields)
+
+    def _span_fields(self, place: object) -> dict[str, Any]:
+        """What the network gives to demands by link numbers or times."""
+        if self.network is None:
+            return {}
+        if self.network.is_mesh:
+            advice = "name the end nodes under source and destination, or choose a --corridor"
+            raise InputError(
+                f"{place}: link numbers and times need a line or ring, but this is {self.network}; {advice}"
+            )
+        return self.network.span_fields() | {"provenance": Provenance(unit=self.network.draft.unit)}
+
+    def _from_instance_file(self) -> building.Posed:
+        self._find_network()
+        given = self._span_fields(self.path)
+        with placed(self.path):
+            fields = instance_json.instance_fields(self.tables.source.text)
+            if given and ("nodes" in fields or "lengths" in fields):
+                raise InputError("it has its own nodes or lengths, so it does not go with --network")
+            for key in ("topology", "links") if given else ():
+                if fields.get(key, given[key]) != given[key]:
+                    raise InputError(f"`{key}` is {fields[key]!r}, but {given[key]!r} by --network")
+            fields = {"topology": "line"} | self._own(fields) | given
+            return building.Posed(
+                Instance(**fields), has_size=bool(fields.keys() & {"links", "nodes", "lengths"})
+            )
+
+    def _from_mesh_file(self) -> building.Posed:
+        with placed(self.path):
+            if self.flags.network is not None or self.flags.corridor is not None:
+                raise InputError(
+                    "a mesh file has its own links, so it goes with neither --network nor --corridor"
+                )
+            fields = self._own(instance_json.mesh_fields(self.tables.source.text))
+            fields["reach"] = self.flags.reach or fields.get("reach")
+            return building.Posed(with_routes(Mesh(**fields), self.flags.route, is_free_by_default=True))
+
+    def _own(self, fields: dict[str, Any]) -> dict[str, Any]:
+        if self.flags.line_rate is not None:
+            _warn(f"{self.path}: --line-rate is ignored: the file counts lightpaths")
+        return (
+            {"name": self.path.stem}
+            | fields
+            | {"wavelengths": self.flags.wavelengths or fields.get("wavelengths")}
+        )
+
+    def _fibers(self, posed: building.Posed) -> GivenFibers | None:
+        instance, path, found = posed.instance, self.flags.fibers, None
+        if path is None:
+            table = self.tables.beside("fibers", by_header=True)
+        elif (found := plan_fibers((tables := self.inputs.tables(path)).source, instance)) is not None:
+            table = None
+        elif tables.source.is_json:
+            raise InputError(f"{path}: this is JSON but no plan; --fibers takes a plan, or a table of fibers")
+        else:
+            table = tables.needed("fibers")
+        if table is not None and isinstance(instance, Mesh):
+            found = GivenFibers(by_link=fibers_on_links(table, instance))
+        elif table is not None and isinstance(instance, Instance):
+            size = instance.links if posed.has_size else None
+            is_clockwise = self.flags.route == "clockwise" or not self.flags.switching
+            found = GivenFibers(fiber_spans(table, instance, size, self.network, is_clockwise))
+        if found is not None:
+            use = " on the links" if isinstance(instance, Mesh) or self.flags.switching else " for `pack`"
+            origin = f"the plan {path}" if table is None else table.origin
+            self.notes.append(f"{counted(found.total, 'given fiber')}{use}, from {origin}")
+        return found
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=3)

@@ -1,0 +1,63 @@
+"""Routes for the demands that state one, are protected, or must keep apart from others."""
+
+import warnings
+from dataclasses import replace
+
+import numpy as np
+
+from fiberbench.errors import InputWarning
+from fiberbench.formats.assembly.network import Network
+from fiberbench.formats.demands import Demands
+from fiberbench.formats.files import placed
+
+Bound = dict[int, list[int]]
+"""The links of a route, by its demand's row. Both count from 0."""
+
+
+def granted(demands: Demands, network: Network, reach: float | None) -> tuple[Demands, Bound]:
+    """Each protected demand is followed by a second one, with the same ends and count."""
+    if not (wishes := demands.wishes):
+        return demands, {}
+    from fiberbench.graphs.disjoint import Request, routes_for
+
+    copies = np.ones(len(demands.count), dtype=np.int64)
+    copies[[row for row, wish in wishes.items() if wish.is_protected]] = 2
+    origin, moved = np.repeat(np.arange(len(copies)), copies), (np.cumsum(copies) - copies).tolist()
+    requests: dict[int, Request] = {}
+    apart = []
+    for row in sorted({*wishes, *(other for wish in wishes.values() for other in wish.apart_from)}):
+        plain = Request(int(demands.source[row]), int(demands.destination[row]), demands.name(row))
+        requests[moved[row]] = plain
+        if wish := wishes.get(row):
+            requests[moved[row]] = plain._replace(via=wish.via, is_loose=wish.is_loose)
+            apart += [(moved[row], moved[other]) for other in wish.apart_from]
+            if wish.is_protected:
+                requests[moved[row] + 1] = plain._replace(name="its protection")
+                apart.append((moved[row], moved[row] + 1))
+    place = {row: number for number, row in enumerate(requests)}
+    with placed(demands.file):
+        with warnings.catch_warnings(
+            action="ignore", category=InputWarning
+        ):  # the instance tells of rounding
+            mesh = network.whole(reach)
+        routes = routes_for(
+            mesh, list(requests.values()), [(place[one], place[other]) for one, other in apart]
+        )
+    return _with_twins(demands, origin.tolist()), dict(zip(requests, routes, strict=True))
+
+
+def _with_twins(demands: Demands, origin: list[int]) -> Demands:
+    if len(origin) == len(demands.count):
+        return demands
+    ids = [(demands.ids[row] if demands.ids else "") or demands.place(row) for row in origin]
+    for row in np.flatnonzero(np.diff(origin) == 0) + 1:
+        ids[row] += " (protection)"
+    return replace(
+        demands,
+        source=demands.source[origin],
+        destination=demands.destination[origin],
+        count=demands.count[origin],
+        ids=ids,
+        place=lambda row: demands.place(origin[row]),
+        wishes={},
+    )

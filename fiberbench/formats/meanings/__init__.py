@@ -1,0 +1,1 @@
+"""What the tables of planners mean: their links, demands and fibers, and what is doubtful in them."""

@@ -1,0 +1,93 @@
+"""Whatever in a table is not read, though it could change the answer, gets a warning."""
+
+import re
+import warnings
+from decimal import Decimal
+
+import numpy as np
+
+from fiberbench.errors import InputError, InputWarning
+from fiberbench.formats.tables.cells import header_key, is_numeric, number_of, text_of
+from fiberbench.formats.tables.schema import EXACT
+from fiberbench.formats.tables.table import Table, rows_named
+
+_TOTAL = re.compile(r"(?:grand |sub-? ?)?(?:totals?|totale|sum|summe|gesamt|Σ)\b.*|.* total:?", re.IGNORECASE)
+# GNPy's settings for its simulation of a full fiber.
+_GNPY_SETTINGS, _GNPY_CHANNELS = re.compile("system(?:spacing|inputpower).*"), "systemnbofchannels"
+
+
+def is_total(cell: object) -> bool:
+    return bool(_TOTAL.fullmatch(text_of(cell)[:100]))
+
+
+def tidy(table: Table) -> None:
+    """Drop the rows that are no entries, and tell of them, of hidden rows and of rival columns."""
+    one, other = (set(table.blanks(meaning)) for meaning in table.form)
+    totals = [row for row in sorted(one | other) if any(map(is_total, table.rows[row]))]
+    endless = sorted((one & other) - {*totals})
+    totals += [row for row in endless[-1:] if _is_sum(table, row)]
+    sure = [
+        places[0] for meaning, places in table.columns.places.items() if table.columns.ranks[meaning] <= EXACT
+    ]
+    remarks = [row for row in {*endless} - {*totals} if not any(text_of(table.rows[row][n]) for n in sure)]
+    table.warn("skipped as a total", totals)
+    if len(numbers := np.append(table.remarks, table.row_numbers[remarks])):
+        doubt = (
+            "skipped, since " + " and ".join(repr(table.heading(end)) for end in table.form) + " are empty"
+        )
+        warnings.warn(f"{table.place}, {rows_named(numbers)}: {doubt}", InputWarning, stacklevel=2)
+    table.drop(totals + remarks)
+    if len(table.hidden):
+        hidden = np.flatnonzero(np.isin(table.row_numbers, table.hidden))
+        table.warn("hidden, but read like any other; delete what is not wanted", hidden)
+    for meaning, rivals in table.columns.rivals.items():
+        others = " and ".join(map(table.columns.label, rivals[:5]))
+        advice = f'--column {meaning}="{table.columns.names[rivals[0]]}" chooses otherwise'
+        table.warn(f"{table.heading(meaning)!r} is read as the {meaning}, and not {others}; {advice}")
+
+
+def _is_sum(table: Table, row: int) -> bool:
+    for meaning in (each for each in ("count", "rate", "distance") if each in table):
+        try:
+            *above, last = (
+                number_of(cell if text_of(cell) else 0, ".") for cell in table.cells(meaning)[: row + 1]
+            )
+        except InputError:
+            continue
+        if last and abs(sum(above) - last) < Decimal("0.001"):
+            return True
+    return False
+
+
+def warn_of_numbers(table: Table, meaning: str, consequence: str) -> None:
+    """For a table that lacks this meaning: any other column of numbers might have been meant as it."""
+    columns, suspects = table.columns, []
+    for column in columns.ignored():
+        cells = columns.sample(column)
+        name = columns.names[column] if column < len(columns.names) else ""
+        has_numbers = 2 * sum(is_numeric(cell) or text_of(cell).startswith("=") for cell in cells) >= max(
+            1, len(cells)
+        )
+        if not has_numbers and column == columns.unfit.get(meaning) and header_key(name) != "demand":
+            table.warn(f"the column {name!r} holds no numbers, so {consequence}")
+        elif has_numbers and header_key(name) == _GNPY_CHANNELS:
+            table.warn(f"the column {name!r} is no count, but the load that GNPy simulates, so {consequence}")
+        elif has_numbers and not _GNPY_SETTINGS.fullmatch(header_key(name)):
+            suspects.append((column, name))
+    if suspects:
+        labels = " and ".join(columns.label(column) for column, _ in suspects[:8])
+        subject = f"the column {labels} is" if len(suspects) == 1 else f"the columns {labels} are"
+        name = suspects[0][1]
+        advice = f'--column {meaning}="{name}" reads it' if name else f"head it {meaning!r} to read it"
+        table.warn(f"{subject} ignored, so {consequence}; {advice}")
+
+
+def warn_of_unapplied(table: Table, subjects: dict[str, str]) -> None:
+    """``subjects`` has patterns for headers, each with what to say of such a column if it is filled."""
+    columns = table.columns
+    for column in (each for each in columns.ignored() if each < len(columns.names)):
+        name = columns.names[column]
+        words = re.sub(r"[\W_]+", " ", name.casefold())
+        advice = next((text for pattern, text in subjects.items() if re.search(pattern, words)), None)
+        if advice is not None and columns.sample(column):
+            table.warn(f"the column {name!r} is not applied; {advice.format(name)}")

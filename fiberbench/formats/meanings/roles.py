@@ -1,0 +1,174 @@
+"""Which table of a file holds the demands, which the links, and which the fibers."""
+
+import re
+import warnings
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import NamedTuple
+
+from fiberbench.errors import InputError, InputWarning
+from fiberbench.formats.meanings.busy_time import busy_time_table, is_busy_time_header
+from fiberbench.formats.meanings.matrices import corner_of, matrix_table
+from fiberbench.formats.meanings.vocabulary import DEMANDS, FIBERS, LINKS, NODES, with_columns
+from fiberbench.formats.tables.cells import header_key, name_key
+from fiberbench.formats.tables.schema import EXACT, Schema
+from fiberbench.formats.tables.sheets import Sheet
+from fiberbench.formats.tables.sources import Source
+from fiberbench.formats.tables.table import Table
+
+_TITLES = {
+    "demands": ("demands", "service", "services"),
+    "links": ("links", "network"),
+    "fibers": ("fibers", "fibres"),
+    "other": ("eqpt", "roadms"),  # GNPy's, which have ends too
+}
+_HINTS = {
+    "demands": "demand|traffic|matri|circuit|request|lightpath|order|service",
+    "links": "link|span|topolog|edge|cable|section|segment|network|distance|length",
+    "fibers": "fib(er|re)",
+}
+
+
+class Signs(NamedTuple):
+    """What speaks for a sheet in one role, the weightiest first."""
+
+    has_own_column: bool
+    has_fitting_title: bool
+    lacks_foreign_column: bool
+    is_list: bool
+    has_exact_ends: bool
+
+
+class Tables:
+    """The tables of one file. A sheet with a usual name has its role; others are judged by their headers."""
+
+    def __init__(self, source: Source, columns: Mapping[str, str] | None) -> None:
+        self.source = source
+        self._schemas = {each.what: with_columns(each, columns) for each in (DEMANDS, LINKS, FIBERS, NODES)}
+        self._used: set[str] = set()
+        self.headers: set[str] = set()
+        """Of the tables that were read, each by its ``name_key``."""
+
+    def demands(self, has_rates: bool) -> tuple[Table, int | None]:
+        """Also the capacity, which only the busy time format has."""
+        source, schema = self.source, self._schemas["demands"]
+        if source.is_workbook:
+            title = self._title("demands") or self._only_title("demands")
+            sheet, place = source.sheet(title), source.place(title)
+            self._used.add(title)
+        else:
+            sheet, place = (
+                source.text_sheet(lambda row: schema.is_header(row) or is_busy_time_header(row)),
+                str(source.path),
+            )
+            if not schema.header_in(sheet) and (jobs := busy_time_table(sheet, place)):
+                return jobs
+        if not schema.header_in(sheet) and (corner := corner_of(sheet)):
+            return matrix_table(sheet, corner, place, has_rates), None
+        return self._seen(
+            Table(sheet, schema, place) if source.is_workbook else source.text_table(sheet, schema)
+        ), None
+
+    def needed(self, role: str) -> Table:
+        """For a file that a flag names."""
+        source, schema = self.source, self._schemas[role]
+        if not source.is_workbook:
+            return self._seen(source.table(schema, role))
+        return self._table(self._title(role) or self._only_title(role), role)
+
+    def beside(self, role: str, *, by_header: bool) -> Table | None:
+        """For a sheet beside the demands."""
+        source, schema = self.source, self._schemas[role]
+        if (title := source.titled(*_TITLES[role])) is None:
+            title = self._title(role, needs_sign=role == "fibers") if by_header else None
+        elif role == "fibers" and not schema.header_in(source.sheet(title)):
+            warnings.warn(f"{source.place(title)} is ignored: {schema.wanted}", InputWarning, stacklevel=2)
+            return None
+        return None if title is None else self._table(title, role)
+
+    def nodes(self) -> Table | None:
+        for title, sheet in self._free_sheets().items():
+            if self._schemas["nodes"].header_in(sheet):
+                with suppress(InputError):
+                    return self._table(title, "nodes")
+        return None
+
+    def warn_of_unread(self, has_links: bool) -> None:
+        """With ``has_links`` from another file, those here are not missed."""
+        for title, sheet in self._free_sheets(_TITLES["demands"]).items():
+            is_links = (signs := self._signs("links", title, sheet)) and signs.has_own_column
+            if self._signs("demands", title, sheet) and not (is_links and has_links):
+                advice = "sheets named Demands, Links and Fibers are"
+                warnings.warn(f"{self.source.place(title)} is not read; {advice}", InputWarning, stacklevel=2)
+
+    def _table(self, title: str, role: str) -> Table:
+        self._used.add(title)
+        return self._seen(Table(self.source.sheet(title), self._schemas[role], self.source.place(title)))
+
+    def _seen(self, table: Table) -> Table:
+        self.headers.update(map(name_key, table.columns.names))
+        return table
+
+    def _free_sheets(self, also: tuple[str, ...] = ()) -> dict[str, Sheet]:
+        taken, sheets = {name for names in _TITLES.values() for name in names} - {*also}, {}
+        for title in self.source.titles:
+            if title not in self._used and header_key(title) not in taken:
+                with suppress(InputError):  # it may be of no concern
+                    sheets[title] = self.source.sheet(title)
+        return sheets
+
+    def _title(self, role: str, needs_sign: bool = False) -> str | None:
+        if (named := self.source.titled(*_TITLES[role])) is not None:
+            return named
+        judged = {title: self._signs(role, title, sheet) for title, sheet in self._free_sheets().items()}
+        fitting = {
+            title: signs
+            for title, signs in judged.items()
+            if signs and not (needs_sign and not (signs.lacks_foreign_column and any(signs[:2])))
+        }
+        best = [title for title in fitting if fitting[title] == max(fitting.values())]
+        return self.source.only_one(best, self._schemas[role], role) if best else None
+
+    def _only_title(self, role: str) -> str:
+        """A lone sheet is read whatever it holds, so that the message can say what is wrong with it."""
+        source = self.source
+        if len(source.titles) == 1 and (
+            role != "demands" or header_key(source.titles[0]) not in _TITLES["links"]
+        ):
+            return source.titles[0]
+        for title in source.titles:
+            source.sheet(title)  # damage is the likelier cause
+        sheets = ", ".join(map(repr, source.titles[:10]))
+        cause = (
+            f"none of its sheets ({sheets}) is named {role.title()!r} or fits: {self._schemas[role].wanted}"
+        )
+        raise InputError(f"{source.path}: the workbook has no {role}: {cause}")
+
+    def _signs(self, role: str, title: str, sheet: Sheet) -> Signs | None:
+        """``None`` if it cannot have this role."""
+        hints = {each for each, pattern in _HINTS.items() if re.search(pattern, title.casefold())}
+        if (header := self._schemas[role].header_in(sheet)) is None:
+            is_matrix = role == "demands" and hints != {"links"} and corner_of(sheet)
+            return Signs(True, role in hints, True, False, False) if is_matrix else None
+        found = {each: _ranks(self._schemas[each], header.names) for each in _HINTS}
+        has_column = {
+            "demands": not found["demands"].keys().isdisjoint(("count", "rate")),
+            "links": "distance" in found["links"],
+            "fibers": "laid" in found["links"] and "distance" not in found["links"],
+        }
+        is_foreign = any(has for each, has in has_column.items() if each != role)
+        if role == "fibers" and role in hints:
+            is_foreign = has_column["links"]
+        has_exact_ends = all(
+            found[role][end] <= EXACT for end in self._schemas[role].forms_in(header.names)[0]
+        )
+        is_own = has_column[role] and not (hints and role not in hints and role == "demands")
+        signs = Signs(is_own, role in hints, not is_foreign, True, has_exact_ends)
+        is_other = (
+            role == "demands" and is_foreign and not (has_column[role] or role in hints or has_exact_ends)
+        )
+        return None if is_other or (role == "links" and is_foreign and not any(signs[:2])) else signs
+
+
+def _ranks(schema: Schema, names: list[str]) -> dict[str, int]:
+    return {meaning: rank for rank, meaning in sorted(filter(None, map(schema.match, names)), reverse=True)}

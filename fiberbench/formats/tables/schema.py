@@ -1,0 +1,142 @@
+"""What a kind of table looks like, and where its header is."""
+
+import re
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from functools import lru_cache
+from itertools import accumulate, zip_longest
+from typing import Any, NamedTuple
+
+from fiberbench.formats.tables.cells import header_key, is_numeric, name_key, text_of
+from fiberbench.formats.tables.sheets import HEADER_WITHIN_ROWS, MOST_COLUMNS, Cells, Sheet
+from fiberbench.formats.tables.units import RATES
+
+IGNORE = "ignore"
+CHOSEN, EXACT, GUESSED = -1, 0, 1
+
+
+class Match(NamedTuple):
+    rank: int
+    """``CHOSEN`` by the user, an ``EXACT`` name, or from ``GUESSED`` on, a pattern. The lowest wins."""
+    meaning: str
+
+
+class Header(NamedTuple):
+    names: list[str]
+    row: int
+    """The last of its one or two rows, from 0."""
+
+
+class Schema(NamedTuple):
+    """A header has all the meanings of one of the ``forms``."""
+
+    what: str
+    forms: Sequence[tuple[str, ...]]
+    optional: Collection[str] = ()
+    synonyms: Mapping[str, str] = {}
+    patterns: Sequence[tuple[str, str]] = ()
+    """Meanings, each with a pattern for the ``gist`` of a header; the surest first."""
+    repeatable: Collection[str] = ()
+    """Meanings whose header may appear twice: the second column fills the first one's gaps."""
+    spelling: str = ""
+    chosen: Mapping[str, str] = {}
+    """Meanings by the ``name_key`` of the header that the user has named."""
+
+    def match(self, cell: Any) -> Match | None:
+        if not (text := text_of(cell)[:200]):
+            return None
+        if meaning := self.chosen.get(name_key(text)):
+            return Match(CHOSEN, meaning)
+        key = header_key(text)
+        meaning = self.synonyms.get(key, key)
+        is_exact = meaning in self.optional or any(meaning in form for form in self.forms)
+        if is_exact:
+            return Match(EXACT, meaning)
+        if text.isdigit():
+            return None
+        core, ranked = gist(text), enumerate(self.patterns, start=GUESSED)
+        return next(
+            (Match(rank, each) for rank, (each, pattern) in ranked if re.fullmatch(pattern, core)), None
+        )
+
+    def forms_in(self, row: Cells) -> list[tuple[str, ...]]:
+        """A form with a guessed column gives way to one without, and any to one that the user has chosen."""
+        matches = sorted(filter(None, map(self.match, row[:MOST_COLUMNS])), reverse=True)
+        ranks = {meaning: min(rank, GUESSED) for rank, meaning in matches}
+        found = {form: [ranks[each] for each in form] for form in self.forms if ranks.keys() >= set(form)}
+        doubt = {form: CHOSEN if CHOSEN in each else max(each) for form, each in found.items()}
+        return [form for form in found if doubt[form] == min(doubt.values())]
+
+    def is_header(self, row: Cells) -> bool:
+        return bool(self.forms_in(row))
+
+    def header_in(self, sheet: Sheet) -> Header | None:
+        """A header may take two rows, with names that are merged over both or that head several columns."""
+        rows = [list(map(text_of, row[:MOST_COLUMNS])) for row in sheet.rows[: HEADER_WITHIN_ROWS + 1]]
+        for top, row in enumerate(rows[:HEADER_WITHIN_ROWS]):
+            below = rows[top + 1] if top + 1 < len(rows) else []
+            if forms := self.forms_in(row):
+                if not self.patterns:
+                    return Header(row, top)
+                matches = enumerate(map(self.match, row))
+                ends = [column for column, match in matches if match and match.meaning in forms[0]]
+                if self._completes(row, below, ends):
+                    return Header(self._joined(row, below), top + 1)
+                above = rows[top - 1] if top and _heads(sheet, top - 1, ends[0]) else []
+                return Header(self._joined(above, row) if above else row, top)
+            is_split = self.patterns and any(row) and any(below) and not self.is_header(below)
+            if (
+                is_split
+                and not any(map(is_numeric, below))
+                and self.is_header(both := self._joined(row, below))
+            ):
+                return Header(both, top + 1)
+        return None
+
+    def _completes(self, row: list[str], below: list[str], ends: list[int]) -> bool:
+        """Is the row below the header's second half, rather than data?"""
+        if not any(below) or any(map(is_numeric, below)):
+            return False
+        under_ends = [below[column] for column in ends if column < len(below)]
+        return (
+            not any(under_ends)
+            or self.is_header(below)
+            or all(re.fullmatch("site|node|city|name|location", header_key(each)) for each in under_ends)
+        )
+
+    def _joined(self, upper: list[str], lower: list[str]) -> list[str]:
+        """For each column, the first of its possible names that means something."""
+        pairs = list(zip_longest(upper, lower, fillvalue=""))
+        groups: Iterator[str] = accumulate((high for high, _ in pairs), lambda left, high: high or left)
+        names = []
+        for (high, low), group in zip(pairs, groups, strict=True):
+            own = self.match(low)
+            choices = [low] * bool(own and own.rank <= EXACT) + [f"{group} {low}", low, f"{high} ({low})"]
+            known = (name.strip() for name in choices if self.match(name))
+            names.append(next(known, low) if low else high)
+        return names
+
+    @property
+    def wanted(self) -> str:
+        columns = self.spelling or "; or ".join(map(", ".join, self.forms))
+        return f"a table of {self.what} needs the columns {columns}"
+
+
+def _heads(sheet: Sheet, row: int, first_end: int) -> bool:
+    """Does this row name columns? A title is one cell, and stands to the left."""
+    filled = [column for column, cell in enumerate(sheet.rows[row]) if text_of(cell)]
+    reaches_down = any(area.top == row < area.bottom for area in sheet.merged)
+    return len(filled) > 1 or reaches_down or max(filled, default=0) > first_end
+
+
+@lru_cache(maxsize=4096)
+def gist(header: str) -> str:
+    """Its letters and digits, without remarks in brackets. With any unit of data rate, it ends in "gbps".
+
+    >>> gist("Qty (100G)"), gist("# of fibres"), gist("Demand [Tb/s]")
+    ('qty', 'nooffibers', 'demandgbps')
+    """
+    core = header_key(re.sub(r"[(\[{][^()\[\]{}]*[)\]}]", "", header).replace("#", "no")) or header_key(
+        header
+    )
+    is_rate = RATES.in_header(header) and not core.endswith("gbps")
+    return core.replace("fibre", "fiber") + "gbps" * bool(is_rate)

@@ -1,0 +1,43 @@
+"""Units of length and of data rate, in headers and in cells."""
+
+import re
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import NamedTuple
+
+
+class Units(NamedTuple):
+    usual: str
+    sizes: Mapping[str, Decimal]
+    """Each unit, in the usual one."""
+    spellings: Mapping[str, str]
+    """A pattern for each unit, in lower case."""
+
+    def spelled(self, text: str) -> str | None:
+        text = text.casefold()
+        return next((unit for unit, pattern in self.spellings.items() if re.fullmatch(pattern, text)), None)
+
+    def in_header(self, header: str) -> str | None:
+        """One after a number, as in "Qty (100 Gbps)", tells of something else; a letter alone is a remark."""
+        words = re.findall(r"(?<![^\W_])(?<!\d )[^\W\d_]+(?:/s\b)?", header)
+        remarks = re.findall(r"(?:[(\[,_]|\bin )\s*(\w)\s*(?:[)\]]|$)", header)
+        return next(filter(None, map(self.spelled, [*(each for each in words if each[1:]), *remarks])), None)
+
+    def split(self, cell: str) -> tuple[str, str | None]:
+        """The number, and its unit if it has one."""
+        found = re.fullmatch(r"(.{0,100}\d)\s*([^\W\d_][\w/]*)\.?", cell)
+        return (found[1], unit) if found and (unit := self.spelled(found[2])) else (cell, None)
+
+
+_BITS = r"(?:b(?:its?)?(?:/s|ps|s)?|b?e)"
+
+LENGTHS = Units(
+    "km",
+    {"km": Decimal(1), "mi": Decimal("1.609344"), "m": Decimal("0.001"), "ft": Decimal("0.0003048")},
+    {"km": "kms?|kilomet(er|re)s?", "mi": "mi|miles?|mileage", "m": "m|met(er|re)s?", "ft": "ft|feet"},
+)
+RATES = Units(
+    "Gbit/s",
+    {"Gbit/s": Decimal(1), "Tbit/s": Decimal(1000), "Mbit/s": Decimal("0.001")},
+    {"Gbit/s": f"g{_BITS}?", "Tbit/s": f"t{_BITS}?", "Mbit/s": f"m{_BITS}"},
+)
