@@ -102,7 +102,7 @@ def verify(
 def plot(
     reading: o.Reading,
     file: o.File,
-    output: Annotated[Path, Option("-o", "--output", metavar="PICTURE", help="A .png or .svg file.")],
+    output: Annotated[Path, Option("-o", "--output", metavar="PICTURE", help="A .png, .svg or .pdf file.")],
     plan: Annotated[Path | None, Argument(help="The plan to draw. Without it, one is made.")] = None,
     algorithm: o.Algorithm = "auto",
     wavelengths: o.Wavelengths = None,

@@ -46,7 +46,7 @@ def describe_result(instance: AnyInstance, result: Result, warnings: Sequence[st
     if result.lower_bound or result.optimal:
         yield f"gap          {max(result.gap, 0.0001 * (not result.optimal)):.2%}"
     yield f"optimal      {'yes, proven' if result.optimal else 'not proven'}"
-    yield from _conditions(instance, warnings)
+    yield from _conditions(instance, result.optimal, warnings)
     ending = ", stopped by Ctrl-C" * result.interrupted
     yield f"algorithm    {result.algorithm}, {result.seconds:.3f} s{ending}"
     if problem == "pack":
@@ -95,12 +95,12 @@ def describe_verdict(instance: AnyInstance, verdict: Verdict, warnings: Sequence
         yield f"the file's lower bound, {bound}, rests on a solver and is not checked; without one, {proven}"
     else:
         yield f"not shown to be optimal: what can be checked is that {proven}"
-    yield from _conditions(instance, warnings)
+    yield from _conditions(instance, verdict.optimal, warnings)
 
 
-def _conditions(instance: AnyInstance, warnings: Sequence[str]) -> Iterator[str]:
+def _conditions(instance: AnyInstance, is_optimal: bool, warnings: Sequence[str]) -> Iterator[str]:
     yield from (f"warning:     {text}" for text in warnings)
-    yield from (f"{item:<13}{text}" for item, text in assumptions(instance).items())
+    yield from (f"{item:<13}{text}" for item, text in assumptions(instance, is_optimal).items())
 
 
 def _what_to_lay(mesh: Mesh, plan: MeshPlan) -> Iterator[str]:

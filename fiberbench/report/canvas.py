@@ -2,13 +2,19 @@
 
 import io
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 
 from fiberbench.errors import printable
+from fiberbench.report.fonts import families_for
+
+Floats = NDArray[np.floating[Any]]
 
 INK, FAINT, ACCENT, WARM = "#1f2933", "#cbd2d9", "#0b6fa4", "#e08a1e"
 
@@ -16,7 +22,9 @@ _UNDATED = {"svg": {"Creator": None, "Date": None}, "pdf": {"Creator": None, "Cr
 
 
 @contextmanager
-def styled() -> Iterator[None]:
+def styled(names: Iterable[str] = ()) -> Iterator[None]:
+    """With fonts that have the letters of these names, or else a warning."""
+    families = families_for(names)
     with matplotlib.rc_context(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", message="Glyph .* missing")
         matplotlib.rcParams.update(
@@ -26,6 +34,7 @@ def styled() -> Iterator[None]:
                 "svg.fonttype": "none",
                 "svg.hashsalt": "fiberbench",
                 "pdf.fonttype": 42,
+                "font.family": families,
                 "font.size": 9,
                 "axes.spines.top": False,
                 "axes.spines.right": False,

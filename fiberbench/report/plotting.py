@@ -3,12 +3,13 @@
 from fiberbench.errors import InputError, counted
 from fiberbench.formats.files import FilePath, as_path, check_output, replacing
 from fiberbench.formats.plans import Verdict
-from fiberbench.model import AnyInstance, AnyPlan, Mesh, Result
+from fiberbench.model import AnyInstance, AnyPlan, Mesh, Number, Result
+from fiberbench.report.canvas import label
 from fiberbench.report.plan_picture import plan_picture
-from fiberbench.solving.remarks import measured
+from fiberbench.solving.remarks import measured, with_unit
 from fiberbench.verifier import verify
 
-PICTURE_SUFFIXES = (".png", ".svg")
+PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 
 
 def plot(
@@ -18,7 +19,7 @@ def plot(
     *,
     title: str | None = None,
 ) -> None:
-    """Draw a plan as ``.png`` or ``.svg``, or with ``None`` the instance alone.
+    """Draw a plan as ``.png``, ``.svg`` or ``.pdf``, or with ``None`` the instance alone.
 
     For a ``Result``, or what ``verify_file`` returns, the title also says how good the plan is.
     """
@@ -27,23 +28,22 @@ def plot(
     path = as_path(path)
     check_output(path, PICTURE_SUFFIXES)
     drawn = plan.plan if isinstance(plan, Result | Verdict) else plan
-    words = []
-    if drawn is not None:
-        value = verify(instance, drawn)
-        length = measured(instance, drawn.problem, value)
-        if drawn.problem == "pack":
-            words.append(counted(int(value), "wavelength"))
-        else:
-            words.append(
-                f"new fiber of length {length}" if isinstance(instance, Mesh) else f"length {length}"
-            )
-    if isinstance(plan, Result | Verdict):
-        bound = plan.lower_bound if isinstance(plan, Result) else plan.checked_bound
-        words.append(
-            "optimal" if plan.optimal else f"lower bound {measured(instance, plan.plan.problem, bound)}"
-        )
+    value = None if drawn is None else verify(instance, drawn)
     if title is None:
-        title = ": ".join(filter(None, (instance.name, ", ".join(words))))
+        words = [] if drawn is None or value is None else [_worth(instance, drawn, value)]
+        if isinstance(plan, Result | Verdict):
+            bound = plan.lower_bound if isinstance(plan, Result) else plan.checked_bound
+            below = f"lower bound {measured(instance, plan.plan.problem, bound)}"
+            words.append("optimal" if plan.optimal else below)
+        title = ": ".join(filter(None, (label(instance.name, 36), ", ".join(words))))
     picture = plan_picture(instance, drawn, str(title), path.suffix.lower()[1:])
     with replacing(path) as temporary:
         temporary.write_bytes(picture)
+
+
+def _worth(instance: AnyInstance, plan: AnyPlan, value: Number) -> str:
+    if plan.problem == "pack":
+        return counted(int(value), "wavelength")
+    if instance.provenance.unit:
+        return f"{with_unit(instance, value)} of {'new ' * isinstance(instance, Mesh)}fiber"
+    return f"{'new fiber of ' * isinstance(instance, Mesh)}length {value}"

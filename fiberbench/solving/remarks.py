@@ -7,8 +7,8 @@ from fiberbench.model import AnyInstance, Instance, Mesh, Number, Problem
 from fiberbench.solving.posing import pose
 
 
-def assumptions(instance: AnyInstance) -> dict[str, str]:
-    """Whether switching is assumed, and on which routes "optimal" holds."""
+def assumptions(instance: AnyInstance, is_optimal: bool = True) -> dict[str, str]:
+    """Whether switching is assumed, and on which routes "optimal" holds, or else the bound."""
     if isinstance(instance, Mesh):
         switching = "assumed: a lightpath keeps its wavelength, but may change fiber at any node"
         routes = _routes_of_mesh(instance)
@@ -16,7 +16,7 @@ def assumptions(instance: AnyInstance) -> dict[str, str]:
         switching = "not assumed: a lightpath stays in one fiber from end to end"
         usual = "each demand's given way round" if instance.is_ring else "the only routes that a line has"
         routes = instance.provenance.routing or usual
-    return {"switching": switching, "routes": f"optimal holds on {routes}"}
+    return {"switching": switching, "routes": f"{'optimal' if is_optimal else 'the bound'} holds on {routes}"}
 
 
 def _routes_of_mesh(mesh: Mesh) -> str:

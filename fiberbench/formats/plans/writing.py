@@ -63,6 +63,6 @@ def write_plan(instance: AnyInstance, result: Result, path: FilePath) -> None:
 def _summary(instance: AnyInstance, result: Result) -> Columns:
     items = {"instance": instance.name} | result.summary() | {"bound_reason": reason_of(instance, result)}
     items |= {"unit": instance.provenance.unit} if instance.provenance.unit else {}
-    rows = [*items.items(), *assumptions(instance).items()]
+    rows = [*items.items(), *assumptions(instance, result.optimal).items()]
     rows += [("warning", text) for text in warnings_for(instance, result.problem, result.value)]
     return {"item": [item for item, _ in rows], "value": [value for _, value in rows]}

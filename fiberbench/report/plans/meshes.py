@@ -1,0 +1,85 @@
+"""The picture of a mesh: a map beside a chart of links against wavelengths, in the shape of a slide."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from fiberbench.errors import counted
+from fiberbench.formats.mesh_plan_tables import wavelengths_of
+from fiberbench.model import Mesh, MeshPlan
+from fiberbench.report.canvas import ACCENT, INK, WARM, label
+from fiberbench.report.plans.layout import positions_of
+from fiberbench.report.plans.link_chart import ROWS_IN_A_PANEL, draw_chart
+from fiberbench.report.plans.mesh_map import NEW_FILL, UNLAID, Map
+from fiberbench.report.plans.page import Page
+from fiberbench.report.plans.usage import CLASS_NAMES, COLORS, Usage, usage_of
+
+_EDGE, _TOP, _BOTTOM, _FOR_AXIS = 18, 62, 58, 30  # points
+_SLIDE, _SMALL_SLIDE = (1152, 648), (928, 522)  # the smaller one makes the type larger
+_FEW_LINKS = 30
+
+
+def mesh_page(mesh: Mesh, plan: MeshPlan | None, title: str) -> Page:
+    page = Page(*(_SMALL_SLIDE if mesh.link_count <= _FEW_LINKS else _SLIDE))
+    usage, positions = None if plan is None else usage_of(mesh, plan), positions_of(mesh)
+    width, height = page.width - 2 * _EDGE, page.height - _TOP - _BOTTOM
+    if plan is not None and usage is not None and usage.fibers.any():
+        wide, tall = np.ptp(positions, axis=0)
+        panels = math.ceil(np.count_nonzero(usage.fibers) / ROWS_IN_A_PANEL)
+        widest = 0.54 if mesh.link_count <= _FEW_LINKS else {1: 0.64, 2: 0.48}.get(panels, 0.54)
+        width = np.clip(height * wide / max(tall, wide / 10) + 60, 0.42 * page.width, widest * page.width)
+        left, bottom = width + 2 * _EDGE, _BOTTOM + _FOR_AXIS
+        box = left, bottom, page.width - left - _EDGE / 2, height - _FOR_AXIS - 12
+        draw_chart(page, box, mesh, plan, usage)
+    drawing = Map(page.axes(_EDGE, _BOTTOM, width, height), mesh, positions, np.array([width, height]))
+    drawing.draw(usage)
+    page.text(_EDGE, page.height - 26, label(title, 85), 16, weight="bold")
+    page.text(_EDGE, page.height - 44, _caption(mesh, plan, drawing), color="#52606d")
+    if usage is not None:
+        page.legend(_EDGE - 3, 10, _fiber_marks(usage, drawing.has_badges), "lower left", "Fibers on a link")
+        shades = [Patch(facecolor=COLORS(shade), label=name) for shade, name in enumerate(CLASS_NAMES)]
+        heading = "In use: of a link's capacity on the map, of its fibers in the chart"
+        page.legend(page.width - _EDGE / 2, 10, shades, "lower right", heading)
+    return page
+
+
+def _caption(mesh: Mesh, plan: MeshPlan | None, drawing: Map) -> str:
+    parts = [
+        counted(len(mesh.nodes), "node") + " (those with most links are named)" * (not drawing.names_all),
+        counted(mesh.link_count, "one-way link" if mesh.directed else "link"),
+        counted(mesh.lightpath_count, "lightpath"),
+    ]
+    if plan is not None:
+        parts.append(f"{counted(wavelengths_of(mesh, plan), 'wavelength')} on a fiber")
+    unplaced = (
+        len(mesh.nodes) if mesh.coordinates is None else int(np.isnan(mesh.coordinates).any(axis=1).sum())
+    )
+    layout = f" {counted(unplaced, 'node')} without coordinates, placed by links." * bool(unplaced)
+    if unplaced == len(mesh.nodes):
+        layout = " The layout is not to scale."
+    return f"{', '.join(parts)}. Lightpaths may change fiber at nodes.{layout}"
+
+
+def _fiber_marks(usage: Usage, has_badges: bool) -> list[Any]:
+    def line(color: str, words: str) -> Line2D:
+        return Line2D([], [], color=color, linewidth=5, solid_capstyle="butt", label=words)
+
+    marks: list[Any] = []
+    laid, new, most = int(usage.laid.sum()), int(usage.new.sum()), int(usage.fibers.max())
+    if most:
+        marks.append(
+            line(ACCENT, f"wider is more, up to {most:,}" if most > 1 else "one fiber; wider is fuller")
+        )
+    if has_badges and laid:
+        marks.append(Patch(facecolor="white", edgecolor=INK, label=f"laid ({laid:,} in all)"))
+    if has_badges and new:
+        words = f"laid+new ({new:,} new)" if laid else f"new ({new:,} in all)"
+        marks.append(Patch(facecolor=NEW_FILL, edgecolor=WARM, label=words))
+    if laid and new:
+        marks.append(line(WARM, "gets new fiber"))
+    if not usage.fibers.all():
+        marks.append(Line2D([], [], label="none", **UNLAID))
+    return marks
