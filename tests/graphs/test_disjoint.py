@@ -139,3 +139,28 @@ def test_giving_up_is_no_claim_that_there_is_none(monkeypatch):
 def test_nothing_is_disjoint_from_itself():
     with pytest.raises(InputError, match="AD cannot be disjoint from itself"):
         routes_for(TRAP, [asking("AD")], [(0, 0)])
+
+
+def test_a_pair_is_as_short_as_a_least_cost_flow():
+    rng = random.Random(0)
+    for seed in range(60):
+        graph = networkx.random_regular_graph(3, 24, seed)
+        networkx.set_edge_attributes(graph, {edge: rng.randint(1, 30) for edge in graph.edges}, "weight")
+        mesh, arcs = Mesh.from_networkx(graph, [(0, 1)]), graph.to_directed()
+        networkx.set_edge_attributes(arcs, 1, "capacity")
+        networkx.set_node_attributes(arcs, {0: -2, 1: 2}, "demand")
+        request = Request(mesh.nodes.index("0"), mesh.nodes.index("1"), "")
+        one, other = routes_for(mesh, [request] * 2, [(0, 1)])
+        assert mesh.lengths[one + other].sum() == networkx.min_cost_flow_cost(arcs)
+
+
+def test_a_hopeless_loose_route_does_not_take_a_good_one_with_it():
+    requests = [asking("ABD", is_loose=True), asking("ABCBD", is_loose=True), asking("ACBCD", is_loose=True)]
+    with pytest.warns(InputWarning) as caught:
+        routes_for(mesh_of("AB BD AC CD AD"), requests, [(0, 1), (0, 2)])
+    assert len(caught) == 2
+
+
+def test_the_order_of_the_links_settles_no_tie():
+    assert routes_for(mesh_of("AB BD AC CD"), [asking("AD")]) == [[0, 1]]
+    assert routes_for(mesh_of("AC CD AB BD"), [asking("AD")]) == [[2, 3]]

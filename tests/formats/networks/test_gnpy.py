@@ -148,3 +148,31 @@ def test_wrong_requests():
     requests["path-request"][1]["request-id"] = "a"
     with pytest.raises(InputError, match="2 requests have the request-id 'a'"):
         parsed(requests)
+
+
+def test_one_strict_hop_binds_the_route_and_a_group_parts_every_two():
+    requests = [gnpy_request(key, "A", "C", "roadm A", "roadm B", hop_type="LOOSE") for key in "abc"]
+    requests[0]["explicit-route-objects"]["route-object-include-exclude"][0]["num-unnum-hop"].pop("hop-type")
+    found, _ = parsed(
+        {"path-request": requests, "synchronization": [{"svec": {"request-id-number": [*"abc"]}}]}
+    )
+    assert [(each.is_loose, each.disjoint_from) for each in found.demands] == [
+        (False, []),
+        (True, ["a"]),
+        (True, ["a", "b"]),
+    ]
+
+
+def test_a_distant_transceiver_is_a_node_and_one_place_for_all_is_none():
+    topology = gnpy_topology()
+    topology["elements"].append({"uid": "trx D", "type": "Transceiver"})
+    add_line(topology, "roadm C", "trx D", 9)
+    for each in topology["elements"]:
+        each["metadata"] = {"location": {"latitude": 0, "longitude": 0}}
+    network = parsed(topology)[0].network
+    assert (links_of(network)[-1], network.coordinates) == (("CD", 9), None)
+
+
+def test_a_name_that_fits_two_nodes_is_not_guessed():
+    demands = parsed({"path-request": [gnpy_request("a", "fi", "b")]})[0].demands
+    assert demands_on(NetworkDraft(["FI", "Fi", "B"], []), demands)[0][:2] == ("trx fi", "B")

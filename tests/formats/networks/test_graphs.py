@@ -151,3 +151,17 @@ def test_a_new_name_never_takes_another_nodes():
 def test_faults_are_placed(text, message):
     with pytest.raises(InputError, match=message):
         parsed(text)
+
+
+def test_links_within_one_place_do_not_lower_the_median():
+    assert parsed(GML.replace("Longitude 1.0", "Longitude 0"))[0].network.lengths == [
+        0.001,
+        0.001,
+        333.585,
+        333.585,
+    ]
+
+
+def test_gml_with_graphics():
+    nodes = "node [ id 0 graphics [ x 0 y 0 ] ] node [ id 1 graphics [ x 3 y 4 ] ]"
+    assert parsed(f"graph [ {nodes} edge [ source 0 target 1 ] ]")[0].network.lengths == [5]

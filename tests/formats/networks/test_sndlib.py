@@ -84,3 +84,9 @@ def test_what_is_not_modelled_is_reported(text):
 def test_faults_are_placed(old, new, message):
     with pytest.raises(InputError, match=message):
         parsed(NATIVE.replace(old, new))
+
+
+def test_a_demand_within_one_node_is_left_out_with_a_warning():
+    found, _ = parsed(NATIVE.replace("D2 ( C A )", "D2 ( A A )"))
+    assert [demand.id for demand in found.demands] == ["D1"]
+    assert "left out 1 demand from a node to itself: line 15" in found.doubts
