@@ -1,3 +1,5 @@
+import time
+
 import pytest
 
 from fiberbench import generate, pack, solve, verify
@@ -6,7 +8,9 @@ from fiberbench.intervals.layout import plan_of
 from fiberbench.intervals.packing import packed_plan
 from fiberbench.runtime.deadline import Deadline
 from fiberbench.search.spans import retrack
+from fiberbench.search.spans.rival import Rival
 from fiberbench.search.spans.squeeze import squeeze
+from fiberbench.solving.spans import auto
 from fiberbench.solving.spans.starts import offer_best_fit, open_length_race, open_packing_race
 from tests import support
 
@@ -56,3 +60,35 @@ def test_packing_improves_on_cover(improve):
     improve(race, race.share(1))
     value = verify(instance, packed_plan(instance, race.packing, race.best))
     assert value == race.bound.value < pack(instance, "cover").value
+
+
+@pytest.mark.parametrize("can_yield", [True, False])
+def test_the_rival_frees_its_core_only_for_a_plan_far_ahead(can_yield):
+    race = open_length_race(generate("sparse", links=200, demands=300, wavelengths=2), Deadline())
+    rival, first = Rival(race, can_yield), race.value
+    assert not rival.yields()
+    retrack.retrack(race, race.deadline, retrack.TOLLS[0])
+    lead = first - race.value
+    race.bound = race.bound._replace(value=race.value - lead)
+    assert not rival.yields()
+    race.bound = race.bound._replace(value=race.value - lead // 2)
+    assert rival.yields() == can_yield
+
+
+def test_auto_searches_beside_a_proof_that_does_not_finish(monkeypatch):
+    instance = generate("sparse", links=200, demands=300, wavelengths=2)
+    goal, threads, values = solve(instance, "search", iterations=20).value, [], []
+
+    def stuck(race, model, deadline, engine_now):
+        threads.append(engine_now().threads)
+        while min(values) > goal and deadline.remaining:
+            time.sleep(0.01)
+        values.append(-1 if deadline.remaining else goal + 1)
+        deadline.cancel()
+
+    monkeypatch.setattr(auto, "solve_pairing", stuck)
+    monkeypatch.setattr(auto, "_FIRST_SEARCH_SECONDS", 0)
+    monkeypatch.setattr(auto, "in_each_part", lambda race, deadline, method: method(race, deadline))
+    result = solve(instance, threads=2, time_limit=60, progress=lambda value, _: values.append(value))
+    assert (threads, -1 in values) == ([1], True)
+    assert result.value <= goal < solve(instance, "search", iterations=0).value

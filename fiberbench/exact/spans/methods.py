@@ -1,5 +1,7 @@
 """Which models to try on one part, and in what order."""
 
+from collections.abc import Callable
+
 from fiberbench.engines.engine import Engine
 from fiberbench.exact import sizes
 from fiberbench.exact.spans import attempts
@@ -26,7 +28,7 @@ def solve_exactly(race: LengthRace, deadline: Deadline, engine: Engine) -> None:
     model = best_model(race.spans)
     sizes.require_memory(model)
     if isinstance(model, Pairing):
-        solve_pairing(race, model, deadline, engine)
+        solve_pairing(race, model, deadline, lambda: engine)
     else:
         solve_grouped(race, model, deadline, engine)
 
@@ -41,14 +43,17 @@ def solve_grouped(race: LengthRace, model: StartGrouped, deadline: Deadline, eng
     attempts.minimize(race, model, sizes.built(model, deadline), engine, deadline)
 
 
-def solve_pairing(race: LengthRace, model: Pairing, deadline: Deadline, engine: Engine) -> None:
+def solve_pairing(
+    race: LengthRace, model: Pairing, deadline: Deadline, engine_now: Callable[[], Engine]
+) -> None:
+    """The engine is asked for at each stage, since cores may come free on the way."""
     if (program := sizes.built(model, deadline)) is None:
         return
     blossoms = Blossoms(model.earlier, model.later, model.begin, model.stop, model.cliques)
     if relaxed := attempts.relax(race, model, program, deadline, blossoms.separate):
-        solve_by_windows(race, model, relaxed, engine, deadline)
+        solve_by_windows(race, model, relaxed, engine_now, deadline)
         program = relaxed.program
-    attempts.minimize(race, model, program, engine, deadline)
+    attempts.minimize(race, model, program, engine_now(), deadline)
 
 
 def solve_textbook(race: LengthRace, deadline: Deadline, engine: Engine) -> None:

@@ -5,6 +5,7 @@ saving is shared out among them. However it is shared, the windows' optima add u
 shared by the LP's duals, they lose next to nothing.
 """
 
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import NamedTuple
@@ -33,7 +34,7 @@ class _Window(NamedTuple):
 
 
 def solve_by_windows(
-    race: LengthRace, model: Pairing, relaxed: Relaxed, engine: Engine, deadline: Deadline
+    race: LengthRace, model: Pairing, relaxed: Relaxed, engine_now: Callable[[], Engine], deadline: Deadline
 ) -> None:
     """Double the windows' width until the bound meets the plan or one window is all that is left."""
     width = _PAIRS_PER_WINDOW
@@ -41,9 +42,11 @@ def solve_by_windows(
         return
     values = (relaxed.values > 1 - 1e-6).astype(np.int64)
     while deadline.remaining and len(borders := _borders(model, relaxed, width)):
-        values = _improve(model, relaxed, values, borders, engine, deadline.within(deadline.remaining / 2))
+        half = deadline.within(deadline.remaining / 2)
+        values = _improve(model, relaxed, values, borders, engine_now(), half)
         race.offer(trim(race.spans, model.decode(values)))
         if deadline.remaining:
+            engine = engine_now()
             bound = _bound(model, relaxed, borders, engine, deadline)
             race.prove(Bound(bound * model.unit, f"{engine}, on windows of the pairing model"))
         width *= 2

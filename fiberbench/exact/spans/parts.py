@@ -1,6 +1,7 @@
 """Divide a race: into its independent parts, or into windows whose optima add up to a bound."""
 
 from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -25,10 +26,17 @@ def in_each_part(race: LengthRace, deadline: Deadline, method: Method) -> None:
         return
     bounds = spans.sum_by_part(spans.fibers_needed)
     begins = np.append(np.searchsorted(spans.start, spans.part_starts), len(spans))
+
+    def pass_on(inner: LengthRace, part: int, offer_plan: Callable[[], None]) -> None:
+        offer_plan()
+        if inner.bound.value > bounds[part]:
+            bounds[part] = inner.bound.value
+            race.prove(Bound(int(bounds.sum()), inner.bound.reason))
+
     for is_second_try in (False, True):
         open_parts = np.flatnonzero(race.length_by_part(race.best) > bounds)
         open_parts = open_parts[np.argsort(np.diff(begins)[open_parts], kind="stable")]
-        for done, part in enumerate(open_parts):
+        for done, part in enumerate(open_parts.tolist()):
             if not deadline.remaining:
                 return
             share = min(1, (1 if is_second_try else 2) / (len(open_parts) - done))
@@ -36,10 +44,8 @@ def in_each_part(race: LengthRace, deadline: Deadline, method: Method) -> None:
                 np.arange(begins[part], begins[part + 1]), deadline.within(share * deadline.remaining)
             )
             inner.prove(Bound(int(bounds[part]), race.bound.reason))
+            inner.on_change = partial(pass_on, inner, part, inner.on_change)
             method(inner, inner.share(1))
-            if inner.bound.value > bounds[part]:
-                bounds[part] = inner.bound.value
-                race.prove(Bound(int(bounds.sum()), inner.bound.reason))
 
 
 def bound_by_windows(race: LengthRace, deadline: Deadline, method: Method, width: int) -> None:

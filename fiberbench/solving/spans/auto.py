@@ -1,7 +1,7 @@
 """Spend the time limit on what suits the instance, on all cores.
 
 Search finds the best plans, and the exact models give the bounds. So one thread proves what is within
-reach and then joins the others, which search throughout.
+reach and then joins the others, which search throughout. One of them does just what ``search`` would.
 """
 
 import math
@@ -19,9 +19,10 @@ from fiberbench.race import LengthRace, PackingRace, Race
 from fiberbench.runtime.deadline import Deadline
 from fiberbench.search.spans.anneal import anneal
 from fiberbench.search.spans.retrack import TOLLS, retrack
+from fiberbench.search.spans.rival import Rival
 from fiberbench.search.spans.squeeze import squeeze
 from fiberbench.solving.options import Options
-from fiberbench.solving.spans.starts import offer_approximations, offer_best_fit
+from fiberbench.solving.spans.starts import offer_baselines, offer_best_fit, offer_boxing
 
 # Nonzeros for each second at which a model tends to be solved, or at least its LP.
 _GROUPED_REACH, _RELAXED_REACH, _PACKING_REACH = 4_000, 30_000, 100_000
@@ -31,24 +32,37 @@ _SPARSE_LOAD = 14
 _MOST_UNITS_FOR_HIGHS = 5e8  # beyond, the margin on its bound is a whole unit
 _WINDOW_LINKS = 12
 _FIRST_SEARCH_SECONDS = 0.3
+# With one thread, the proof's share of the time; search has the rest.
+_LONE_SHARE, _SPARSE_SHARE = 0.6, 0.92
+# Up to here search soon passes `boxing`, which takes as long to compile as all else; so it comes last.
+_FEW_LIGHTPATHS = 1_000
 
 
 def minimize(race: LengthRace, options: Options) -> None:
-    offer_approximations(race)
+    if is_large := len(race.spans) > _FEW_LIGHTPATHS:
+        offer_boxing(race)
+    offer_baselines(race)
     race.together([partial(retrack, race, race.share(1), toll) for toll in TOLLS], options.threads)
+    if not race.remaining:
+        return
+    is_sparse = _is_sparse_pairing(race)
+    rival = Rival(race, can_yield=is_sparse)
 
     def search(deadline: Deadline, thread: int) -> None:
-        anneal(race, deadline, options.seed + thread)
+        if thread == 0:
+            rival.search(deadline, options.seed)
+        elif thread == options.threads or not is_sparse:
+            anneal(race, deadline, options.seed + thread)
 
-    def prove(deadline: Deadline, threads: int = max(1, options.threads - 1)) -> None:
-        in_each_part(race, deadline, partial(_prove, seed=options.seed, threads=threads))
+    def threads_now() -> int:
+        return max(1, options.threads - (not rival.yields()))
 
-    if race.remaining and _is_sparse_pairing(race):
-        search(race.share(0.1, at_most=_FIRST_SEARCH_SECONDS), 0)
-        prove(race.share(0.92), options.threads)
-        _search_and_prove(race, options, search, lambda deadline: None)
-    else:
-        _search_and_prove(race, options, search, prove)
+    def prove(deadline: Deadline) -> None:
+        in_each_part(race, deadline, partial(_prove, seed=options.seed, threads_now=threads_now))
+        if not is_large:
+            offer_boxing(race)
+
+    _search_and_prove(race, options, search, prove, _SPARSE_SHARE if is_sparse else _LONE_SHARE)
 
 
 def pack(race: PackingRace, options: Options) -> None:
@@ -61,7 +75,7 @@ def pack(race: PackingRace, options: Options) -> None:
         if deadline.remaining * _PACKING_REACH > attempts.packing_model(race).size:
             attempts.pack(race, Engine("pulp", seed=options.seed), deadline)
 
-    _search_and_prove(race, options, search, prove)
+    _search_and_prove(race, options, search, prove, _LONE_SHARE)
 
 
 def _search_and_prove(
@@ -69,30 +83,33 @@ def _search_and_prove(
     options: Options,
     search: Callable[[Deadline, int], None],
     prove: Callable[[Deadline], None],
+    lone_share: float,
 ) -> None:
+    """The searchers count from 0, and the prover searches under the number ``options.threads``."""
+
     def prover() -> None:
         # Most instances meet their bound sooner than a solver loads.
-        search(race.share(0.1, at_most=_FIRST_SEARCH_SECONDS), 0)
+        search(race.share(0.1, at_most=_FIRST_SEARCH_SECONDS), options.threads)
         if race.remaining:
-            prove(race.share(0.6 if options.threads == 1 else 0.95))
+            prove(race.share(lone_share if options.threads == 1 else 0.95))
         search(race.share(1), options.threads)
 
-    searchers = [partial(search, race.share(1), thread) for thread in range(1, options.threads)]
+    searchers = [partial(search, race.share(1), thread) for thread in range(options.threads - 1)]
     race.together([prover, *searchers], options.threads)
 
 
 def _is_sparse_pairing(race: LengthRace) -> bool:
-    """Here the pairing model beats search at finding plans too, and its windows can use every core."""
+    """Here the pairing model often beats search at finding plans too, and its windows can use many cores."""
     model = best_model(race.spans)
     is_in_reach = isinstance(model, Pairing) and model.size < race.remaining * _PAIRING_REACH / 2
     return is_in_reach and float(race.spans.load.mean()) < _SPARSE_LOAD
 
 
-def _prove(race: LengthRace, deadline: Deadline, seed: int, threads: int) -> None:
+def _prove(race: LengthRace, deadline: Deadline, seed: int, threads_now: Callable[[], int]) -> None:
     model, seconds, highs = best_model(race.spans), deadline.remaining, Engine("pulp", seed=seed)
     if isinstance(model, Pairing):
         if model.size < seconds * _PAIRING_REACH:
-            solve_pairing(race, model, deadline, Engine("cpsat", threads, seed))
+            solve_pairing(race, model, deadline, lambda: Engine("cpsat", threads_now(), seed))
             return
     else:
         is_in_reach = model.size < seconds * _GROUPED_REACH
@@ -101,11 +118,11 @@ def _prove(race: LengthRace, deadline: Deadline, seed: int, threads: int) -> Non
         if is_in_reach:
             is_precise = race.value < _MOST_UNITS_FOR_HIGHS * model.unit
             solve_grouped(
-                race, model, deadline, highs if is_precise else Engine("cpsat", max(2, threads), seed)
+                race, model, deadline, highs if is_precise else Engine("cpsat", max(2, threads_now()), seed)
             )
             return
         if model.size < deadline.remaining * _RELAXED_REACH:
             attempts.relax(race, model, model.build(), deadline.within(seconds / 4))
     if race.spans.links >= 2 * _WINDOW_LINKS:
-        prove_window = partial(_prove, seed=seed, threads=threads)
+        prove_window = partial(_prove, seed=seed, threads_now=threads_now)
         bound_by_windows(race, deadline.within(seconds / 4), prove_window, _WINDOW_LINKS)

@@ -34,10 +34,18 @@ def open_length_race(instance: Instance, deadline: Deadline) -> LengthRace:
 
 def offer_approximations(race: LengthRace) -> None:
     """Each one that there is time for."""
-    spans = race.spans
-    for epsilon in useful_epsilons(spans):
+    offer_boxing(race)
+    offer_baselines(race)
+
+
+def offer_boxing(race: LengthRace) -> None:
+    for epsilon in useful_epsilons(race.spans):
         if race.remaining:
-            race.offer(box_spans(spans, epsilon))
+            race.offer(box_spans(race.spans, epsilon))
+
+
+def offer_baselines(race: LengthRace) -> None:
+    spans = race.spans
     if race.remaining > _FIRST_FIT_PACES * race.pace:
         race.offer(lay_out(spans, first_fit_line))
     if race.remaining and tracking_steps(spans) < _MOST_TRACKING_STEPS:
