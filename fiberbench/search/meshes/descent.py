@@ -1,0 +1,58 @@
+"""Negotiate on ever fewer wavelengths."""
+
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import suppress
+
+from fiberbench.graphs.flows import Floats
+from fiberbench.race import MeshRace
+from fiberbench.runtime.deadline import Deadline, OutOfTime
+from fiberbench.search.meshes.negotiation import Negotiation
+
+_LIGHTPATHS_PER_THREAD = 500  # with fewer, threads would spend their time on each other's news
+_MOST_THREADS = 8  # each reads what all others do, so more would add little
+_MOST_CELLS = 100_000_000  # on all threads' boards, at 19 bytes each
+_STALL = 20  # moves for each lightpath, in which the clashes must fall by a fifth, or a leap is shortened
+_ENDLESS = 2**62
+
+
+class Descent:
+    """Leaps halfway to the bound, and less far once that has failed. On one thread it is repeatable."""
+
+    def __init__(self, race: MeshRace, price: Floats, seed: int, threads: int) -> None:
+        self.race, self.price, self.seed = race, price, seed
+        self.lightpaths, cells = len(race.traffic.demand_of), max(race.traffic.links * race.value, 1)
+        useful = min(_MOST_THREADS, self.lightpaths // _LIGHTPATHS_PER_THREAD, _MOST_CELLS // cells)
+        self.threads = max(1, min(threads, useful))
+        self.negotiation: Negotiation | None = None
+        self.leap = race.value
+
+    def run(self, moves: int | None = None) -> None:
+        """Until the race ends, or this many moves are made in all. A later call goes on from there."""
+        race, deadline, moves = self.race, self.race.share(1), _ENDLESS if moves is None else moves
+        if self.negotiation is None and deadline.remaining and moves:
+            with suppress(OutOfTime):
+                self.negotiation = Negotiation(
+                    race.traffic, race.best, self.price, self.seed, self.threads, deadline
+                )
+        if (negotiation := self.negotiation) is None:
+            return
+        with ThreadPoolExecutor(self.threads) as pool:
+            while deadline.remaining and negotiation.moves < moves:
+                self.leap = min(self.leap, -(-(race.value - max(race.bound.value, race.enough or 0)) // 2))
+                negotiation.use(race.value - self.leap)
+                if self.leap == 1:
+                    _resolve(negotiation, pool, deadline, moves, _ENDLESS)
+                else:
+                    _resolve(negotiation, pool, race.share(1 / 3), moves, _STALL * self.lightpaths)
+                if negotiation.clashes:
+                    self.leap = -(-self.leap // 2)
+                else:
+                    race.offer(negotiation.lighting())
+
+
+def _resolve(negotiation: Negotiation, pool: Executor, deadline: Deadline, moves: int, patience: int) -> None:
+    record, last_move = negotiation.clashes, min(moves, negotiation.moves + patience)
+    while negotiation.clashes and deadline.remaining and negotiation.moves < last_move:
+        negotiation.run(last_move - negotiation.moves, pool)
+        if 5 * negotiation.clashes <= 4 * record:
+            record, last_move = negotiation.clashes, min(moves, negotiation.moves + patience)

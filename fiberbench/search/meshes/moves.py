@@ -1,0 +1,159 @@
+"""A move takes a lightpath out, and puts it back on the cheapest route of any wavelength."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fiberbench.model import Ints
+from fiberbench.runtime.jit import kernel, step
+from fiberbench.search.chance import Random, random_bits
+from fiberbench.search.meshes.board import Board, Journals, catch_up, clashing_hop, note, price, unlist
+from fiberbench.search.meshes.corridors import Corridors
+from fiberbench.search.meshes.paths import Paths
+from fiberbench.search.meshes.routing import (
+    Indices,
+    Network,
+    cheapest_along,
+    cheapest_at,
+    relax,
+    start_at,
+    trace,
+)
+from fiberbench.search.meshes.signals import announce, announced
+from fiberbench.search.meshes.vectors import INFINITE, unsigned
+
+_NEWS_EVERY = 4  # moves; more often, and the threads' caches would fight over the counters
+
+
+class Rules(NamedTuple):
+    focus: int
+    """Of 256 moves, so many go to a clash. The others go round all lightpaths, which shortens detours."""
+    rise: int
+    """Of a cell's weight, for each move that finds a clash in it."""
+    last_rise: int
+    """On top of that, divided among the clashes, so that the last few are pressed hard."""
+    patience: int
+    """After so many moves in a row in a clash, a lightpath may leave its corridor."""
+
+
+class Mover(NamedTuple):
+    """One thread."""
+
+    number: int
+    members: Ints
+    random: Random
+    route: Indices
+
+
+@kernel
+def negotiate(
+    network: Network,
+    corridors: Corridors,
+    paths: Paths,
+    board: Board,
+    journals: Journals,
+    mover: Mover,
+    rules: Rules,
+    moves: int,
+) -> None:
+    """Until the moves are made, nothing clashes, the journal is full, or another thread has stopped."""
+    tally, table, stop = board.tally[0], board.table, len(journals.entries)
+    last_move, last_entry = tally.moves + moves, journals.entries.shape[1] - 3 * len(mover.route)
+    while True:
+        is_over = tally.moves == last_move or tally.written > last_entry
+        is_news_time = is_over or tally.moves % _NEWS_EVERY == 0
+        catch_up(board, journals, mover.number, is_news_time)
+        if is_over or not tally.clashes or is_news_time:
+            announce(journals.written, mover.number, tally.written)
+            if is_over or not tally.clashes or announced(journals.written, stop):
+                announce(journals.written, stop, 1)
+                return
+        tally.moves += 1
+        bits = random_bits(mover.random)
+        hop = clashing_hop(board, paths, network.fibers, bits >> 8) if bits & 255 < rules.focus else -1
+        if hop < 0:
+            tally.turn = tally.turn + 1 if tally.turn + 1 < len(mover.members) else 0
+        path = paths.rows[mover.members[tally.turn] if hop < 0 else paths.owner[hop]]
+
+        held, is_clashing = 0, False
+        for hop in range(unsigned(path.begin), unsigned(path.begin + path.hops)):
+            link = paths.links[hop]
+            cell = unsigned(link * table.width + path.lane)
+            price(board, link, cell, 1)
+            held += table.cost[cell]
+            if board.cells[cell].left < 0:
+                is_clashing = True
+                note(
+                    board,
+                    journals,
+                    mover.number,
+                    link,
+                    path.lane,
+                    0,
+                    rules.rise + rules.last_rise // tally.clashes,
+                )
+        path.streak = path.streak + 1 if is_clashing else 0
+        is_wide = is_clashing and path.streak % rules.patience == 0
+        lane, hops = _choose(
+            network, corridors, paths, board, mover.route, path, min(held, INFINITE - 1), is_wide, bits >> 40
+        )
+        for hop in range(unsigned(path.begin), unsigned(path.begin + path.hops)):
+            price(board, paths.links[hop], unsigned(paths.links[hop] * table.width + path.lane), 0)
+        if hops:
+            _shift(paths, board, journals, mover, path, lane, hops)
+
+
+@step
+def _choose(
+    network: Network,
+    corridors: Corridors,
+    paths: Paths,
+    board: Board,
+    route: Indices,
+    path: Any,
+    held: int,
+    is_wide: bool,
+    turn: int,
+) -> tuple[int, int]:
+    """The wavelength and hops of a better place, whose links are left in ``route``; or no hops."""
+    table, move = board.table, board.tally[0].moves
+    begin, end = corridors.begin[path.demand], corridors.end[path.demand]
+    if begin >= 0:
+        start_at(table, path.source, move)
+        relax(table, network, corridors.arcs, begin, end, move)
+        while is_wide and relax(table, network, network.everywhere, 0, len(network.everywhere), move):
+            pass
+        cost, lane = cheapest_at(table, path.target, move, turn)
+        if cost < held or (cost == held and lane != path.lane):
+            hops = trace(table, network, path.source, path.target, lane, move, route)
+            if 0 < hops <= path.room:
+                return lane, hops
+        elif not path.streak:
+            return 0, 0
+    # The route is fixed, or the corridor has nothing better within reach: try it as it is, and the spares.
+    spares, chosen, hops = corridors.spares, 0, 0
+    for spare in range(spares.first[path.demand] - 1, spares.first[path.demand + 1]):
+        links, begin, end = paths.links, path.begin, path.begin + path.hops
+        if spare >= spares.first[path.demand]:
+            links, begin, end = corridors.spare_links, spares.begins[spare], spares.begins[spare + 1]
+        cost, lane = cheapest_along(table, links, begin, end, turn)
+        if (cost < held or (cost == held and lane != path.lane)) and end - begin <= path.room:
+            held, chosen, hops = cost, lane, end - begin
+            for hop in range(hops):
+                route[hop] = links[end - 1 - hop]
+    return chosen, hops
+
+
+@step
+def _shift(
+    paths: Paths, board: Board, journals: Journals, mover: Mover, path: Any, lane: int, hops: int
+) -> None:
+    for hop in range(path.begin, path.begin + path.hops):
+        unlist(board, paths, paths.links[hop] * board.table.width + path.lane, hop)
+        note(board, journals, mover.number, paths.links[hop], path.lane, -1, 0)
+    path.lane, path.hops = lane, hops
+    for hop in range(path.begin, path.begin + hops):
+        link = paths.links[hop] = mover.route[path.begin + hops - 1 - hop]
+        cell = link * board.table.width + lane
+        paths.older[hop], board.newest[cell] = board.newest[cell], hop
+        note(board, journals, mover.number, link, lane, 1, 0)

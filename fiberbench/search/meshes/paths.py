@@ -1,0 +1,55 @@
+"""The lightpaths of a negotiation, each with room for a longer route than it has."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fiberbench.arrays.sorting import runs
+from fiberbench.graphs.lighting import Lighting
+from fiberbench.graphs.traffic import Traffic
+from fiberbench.model import Ints, Routes
+from fiberbench.search.meshes.routing import Indices
+
+_FIELDS = ("lane", "begin", "hops", "room", "source", "target", "demand", "streak")
+_SPARE_HOPS = 10_000_000  # beyond twice the first routes', at 12 bytes each; more allow longer detours
+_LEAST_SPARE = 8
+
+
+class Paths(NamedTuple):
+    rows: NDArray[Any]
+    """A lane is a wavelength. The streak counts the moves in a row that found the lightpath in a clash."""
+    links: Indices
+    """By hop. A route has ``hops`` of them from ``begin`` on, and may grow to ``room``."""
+    owner: NDArray[np.int32]
+    older: NDArray[np.int32]
+    """By hop: the next one in the same cell, or -1."""
+
+
+def paths_of(traffic: Traffic, lighting: Lighting) -> Paths:
+    demand, hops = traffic.demand_of, lighting.routes.hops
+    longest = np.minimum(2 * hops + max(_LEAST_SPARE, _SPARE_HOPS // len(hops)), traffic.nodes - 1)
+    room = np.where(traffic.is_free[demand], longest, hops)
+    rows = np.zeros(len(hops), [(name, np.int32) for name in _FIELDS])
+    rows["lane"], rows["begin"], rows["hops"], rows["room"] = (
+        lighting.wavelength,
+        room.cumsum() - room,
+        hops,
+        room,
+    )
+    rows["source"], rows["target"], rows["demand"] = traffic.source[demand], traffic.target[demand], demand
+    owner = np.repeat(np.arange(len(hops), dtype=np.int32), room)
+    paths = Paths(rows, np.zeros(len(owner), np.uint32), owner, np.zeros_like(owner))
+    paths.links[_used(paths)] = lighting.routes.links
+    return paths
+
+
+def lighting_of(paths: Paths) -> Lighting:
+    routes = Routes.from_hops(paths.rows["hops"].astype(np.int64), paths.links[_used(paths)].astype(np.int64))
+    return Lighting(paths.rows["lane"].astype(np.int64), routes)
+
+
+def _used(paths: Paths) -> Ints:
+    path, hop = runs(paths.rows["hops"])
+    places: Ints = paths.rows["begin"][path] + hop
+    return places

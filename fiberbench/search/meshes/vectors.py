@@ -1,0 +1,132 @@
+"""Costs on 32 wavelengths as one value inside kernels, 16 bits each.
+
+These are LLVM's own vector operations, so they become the widest instructions that the processor has, with
+the same results everywhere.
+"""
+
+from collections.abc import Callable
+from typing import Any, cast
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, register_model
+from numpy.typing import NDArray
+
+LANES = 32
+INFINITE = 2**16 - 1
+
+Costs = NDArray[np.uint16]
+
+operation = cast(Callable[[Callable[..., Any]], Callable[..., Any]], intrinsic)
+"""Declares what only kernels can call. The first parameter is Numba's own."""
+
+unsigned = cast(Callable[[Any], int], np.uint32)
+"""An index of this type spares a kernel the test for negative ones."""
+
+_LANE = ir.IntType(16)
+_VECTOR = ir.VectorType(_LANE, LANES)
+
+
+class _VectorType(types.Type):  # type: ignore[misc]
+    pass
+
+
+@register_model(_VectorType)
+class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, kind: Any) -> None:
+        super().__init__(manager, kind, _VECTOR)
+
+
+_vector = _VectorType("fiberbench.vector")
+
+
+def aligned(size: int) -> Costs:
+    """Infinite costs, in which each vector fills one cache line."""
+    costs = np.full(size + LANES, INFINITE, np.uint16)
+    skip = -costs.ctypes.data // 2 % LANES
+    return costs[skip : skip + size]
+
+
+def _call(builder: Any, name: str, result: Any, *values: Any) -> Any:
+    kind = ir.FunctionType(result, [value.type for value in values])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}"), values)
+
+
+def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, values[0]).data
+    return builder.bitcast(builder.gep(data, [values[1]]), _VECTOR.as_pointer())
+
+
+def _spread(builder: Any, value: Any) -> Any:
+    first = builder.insert_element(_VECTOR(None), value, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
+
+
+@operation
+def load(_: Any, costs: Any, place: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_address(context, builder, signature, values), align=2)
+
+    return _vector(costs, types.int64), emit
+
+
+@operation
+def store(_: Any, costs: Any, place: Any, vector: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        builder.store(values[2], _address(context, builder, signature, values), align=2)
+
+    return types.void(costs, types.int64, _vector), emit
+
+
+@operation
+def filled(_: Any, cost: Any) -> Any:
+    return _vector(types.uint16), lambda context, builder, signature, values: _spread(builder, values[0])
+
+
+@operation
+def plus(_: Any, one: Any, other: Any) -> Any:
+    """Sums stop at ``INFINITE``."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _call(builder, f"uadd.sat.v{LANES}i16", _VECTOR, *values)
+
+    return _vector(_vector, _vector), emit
+
+
+@operation
+def lesser(_: Any, one: Any, other: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _call(builder, f"umin.v{LANES}i16", _VECTOR, *values)
+
+    return _vector(_vector, _vector), emit
+
+
+@operation
+def least(_: Any, vector: Any, turn: Any) -> Any:
+    """The least cost × ``LANES`` + its lane. Of equal ones, ``turn`` decides which."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        cost = _call(builder, f"vector.reduce.umin.v{LANES}i16", _LANE, values[0])
+        word, (vector, turn) = ir.IntType(LANES), values
+        lanes = builder.bitcast(builder.icmp_unsigned("==", vector, _spread(builder, cost)), word)
+        turned = _call(builder, f"fshr.i{LANES}", word, lanes, lanes, turn)
+        lane = builder.add(_call(builder, f"cttz.i{LANES}", word, turned, ir.IntType(1)(0)), turn)
+        total = builder.add(
+            builder.mul(builder.zext(cost, word), word(LANES)), builder.and_(lane, word(LANES - 1))
+        )
+        return builder.zext(total, ir.IntType(64))
+
+    return types.int64(_vector, types.uint32), emit
+
+
+@operation
+def is_below(_: Any, one: Any, other: Any) -> Any:
+    """In some lane."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        lanes = builder.bitcast(builder.icmp_unsigned("<", *values), ir.IntType(LANES))
+        return builder.icmp_unsigned("!=", lanes, lanes.type(0))
+
+    return types.boolean(_vector, _vector), emit
