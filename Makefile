@@ -7,7 +7,7 @@ INSTALLED := .venv/installed
 LATEST := results/latest
 TIMINGS := $(BIN)/pytest tests/benchmarks -q --benchmark-quiet
 
-.PHONY: bench check baseline test lint speed reach quality install
+.PHONY: bench check baseline test lint speed reach quality meshes rwa install
 .NOTPARALLEL:
 
 bench: $(INSTALLED)
@@ -36,6 +36,12 @@ speed: $(INSTALLED)
 
 reach quality: $(INSTALLED)
 	$(BIN)/python scripts/known_cases.py $@ $(CASES)
+
+meshes: $(INSTALLED)
+	$(BIN)/python scripts/meshes.py instances/meshes
+
+rwa: $(INSTALLED)
+	$(BIN)/python scripts/rwa.py $(CASES)
 
 install: $(INSTALLED)
 

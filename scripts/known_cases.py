@@ -11,16 +11,17 @@ from typing import NamedTuple
 from tabulate import tabulate
 
 import fiberbench
-from fiberbench import InputError, Instance, Result
+from fiberbench import InputError, Result
 from fiberbench.bench.jobs import warm_up
 from fiberbench.families import generate_with_optimum
+from fiberbench.model import AnyInstance
 
 REACH_SECONDS, QUALITY_SECONDS, PLANTED_SECONDS = 20, 10, 30
 EXACT = ("textbook", "cpsat", "milp", "auto")
 
 
 class Known(NamedTuple):
-    instance: Instance
+    instance: AnyInstance
     proven_bound: int
     best_known: int
 

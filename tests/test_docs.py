@@ -31,7 +31,7 @@ def test_examples_run(cli, page):
         elif language == "toml":
             assert read_suite(Path("example"))
         elif language == "json":
-            assert (read_plan if "fiberbench-plan" in source else read)("example")
+            assert (read_plan if "-plan/" in source else read)("example")
         else:
             for program, *arguments in (shlex.split(line, comments=True) for line in source.splitlines()):
                 if program == "cp":

@@ -8,8 +8,24 @@ from fiberbench.families import FAMILIES, generate_with_optimum
 from fiberbench.solving.posing import pose
 from tests import support
 
+ON_MESHES = [name for name, family in FAMILIES.items() if family.topology == "mesh"]
 
-@pytest.mark.parametrize("family", FAMILIES)
+
+@pytest.mark.parametrize("family", ON_MESHES)
+def test_a_mesh_family_has_its_shape_at_every_size(family):
+    problem = FAMILIES[family].problem
+    for links, demands, wavelengths in [(1, 1, 1), (2, 0, 3), (7, 30, 2), (200, 200, 80)]:
+        mesh = generate(family, links=links, demands=demands, wavelengths=wavelengths)
+        result = (pack if problem == "pack" else solve)(mesh, "first-fit")
+        assert result.value >= result.lower_bound >= (demands > 0)
+    assert (mesh.link_count, mesh.lightpath_count) == (200, 200)
+    shape = {"star": "tree", "pack-tree": "tree", "torus": "mesh"}.get(family, family)
+    assert pose(mesh, problem).shape == ("free-mesh" if FAMILIES[family].has_free_routes else shape)
+    with pytest.raises(InputError, match="over the limit"):
+        generate(family, links=10**9)
+
+
+@pytest.mark.parametrize("family", [name for name in FAMILIES if name not in ON_MESHES])
 @pytest.mark.parametrize(
     ("links", "demands", "wavelengths"), [(1, 1, 1), (2, 0, 3), (7, 30, 2), (10**9, 200, 80)]
 )
@@ -22,7 +38,8 @@ def test_every_size_gives_a_solvable_instance(family, links, demands, wavelength
 
 def test_families_are_the_same_on_every_machine():
     digests = [digest_of(generate(name, seed=7), family.problem) for name, family in FAMILIES.items()]
-    assert hashlib.sha256("".join(digests).encode()).hexdigest()[:16] == "aba91e74cbc5ba73"
+    for families, expected in [(digests[:19], "aba91e74cbc5ba73"), (digests[19:], "7eb18695b7bf4490")]:
+        assert hashlib.sha256("".join(families).encode()).hexdigest()[:16] == expected
     assert generate("uniform", seed=1).demands.tolist() != generate("uniform", seed=2).demands.tolist()
 
 

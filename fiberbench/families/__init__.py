@@ -1,24 +1,25 @@
 """Seeded instance generators. A new family is one function and one row here."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from fiberbench.errors import unknown_name
-from fiberbench.families import line, packing, ring
+from fiberbench.families import line, mesh, packing, ring
 from fiberbench.families.draws import Draws
-from fiberbench.families.recipe import Draft, Size
-from fiberbench.model import Instance, Problem, Topology, limits
+from fiberbench.families.recipe import Draft, MeshDraft, Size
+from fiberbench.model import AnyInstance, Instance, Mesh, Problem, Topology, limits
 from fiberbench.model.checks import whole_number
 
 
 class Family(NamedTuple):
-    make: Callable[[Draws, Size], Draft]
-    topology: Topology = "line"
+    make: Callable[[Draws, Size], Draft | MeshDraft]
+    topology: Topology | Literal["mesh"] = "line"
     problem: Problem = "minimize"
+    has_free_routes: bool = False
 
     @property
     def summary(self) -> str:
-        return self.make.__doc__ or ""
+        return (self.make.__doc__ or "") + "; free routes" * self.has_free_routes
 
 
 FAMILIES = {
@@ -41,6 +42,16 @@ FAMILIES = {
     "pack-nested": Family(packing.nested, problem="pack"),
     "pack-crossing": Family(packing.crossing, problem="pack"),
     "pack-planted": Family(packing.planted, problem="pack"),
+    "switched-line": Family(mesh.line, "mesh"),
+    "switched-ring": Family(mesh.ring, "mesh"),
+    "star": Family(mesh.star, "mesh"),
+    "tree": Family(mesh.tree, "mesh"),
+    "mesh": Family(mesh.plane, "mesh"),
+    "torus": Family(mesh.torus, "mesh"),
+    "mesh-free": Family(mesh.plane, "mesh", has_free_routes=True),
+    "pack-tree": Family(mesh.tree, "mesh", "pack"),
+    "pack-mesh": Family(mesh.plane, "mesh", "pack", has_free_routes=True),
+    "pack-torus": Family(mesh.torus, "mesh", "pack", has_free_routes=True),
 }
 
 
@@ -52,7 +63,7 @@ def find_family(name: str) -> Family:
 
 def generate(
     family: str, *, links: int = 20, demands: int = 100, wavelengths: int = 4, seed: int = 0
-) -> Instance:
+) -> AnyInstance:
     """An instance of about ``demands`` lightpaths, the same on every machine.
 
     >>> generate("gap", links=5, wavelengths=3).demands.tolist()
@@ -63,21 +74,37 @@ def generate(
 
 def generate_with_optimum(
     family: str, links: int, demands: int, wavelengths: int, seed: int
-) -> tuple[Instance, int | None]:
+) -> tuple[AnyInstance, int | None]:
     """Also the optimum, where the construction proves it."""
-    make, topology, problem = find_family(family)
+    make, topology, problem, has_free_routes = find_family(family)
     size = checked_size(links, demands, wavelengths)
     draft = make(Draws(whole_number(seed, "seed", limits.MAX_SEED, least=0)), size)
+    carried = size.wavelengths if problem == "minimize" else None
+    name = f"{family}-n{links}-m{demands}-w{wavelengths}-s{seed}"
+    if isinstance(draft, MeshDraft):
+        return _mesh_of(draft, carried, name, has_free_routes), None
+    assert topology != "mesh"
     instance = Instance(
         topology,
         draft.demands,
-        size.wavelengths if problem == "minimize" else None,
+        carried,
         links=draft.links or size.links,
         lengths=draft.lengths,
         fibers=draft.fibers,
-        name=f"{family}-n{links}-m{demands}-w{wavelengths}-s{seed}",
+        name=name,
     )
     return instance, draft.optimum
+
+
+def _mesh_of(draft: MeshDraft, wavelengths: int | None, name: str, has_free_routes: bool) -> Mesh:
+    from fiberbench.graphs.traffic import with_shortest_routes  # late, since it loads Numba
+
+    links, demands, lengths, coordinates = draft
+    nodes = [f"N{node + 1}" for node in range(links.max() + 1)]
+    free = Mesh(
+        nodes, links + 1, demands + 1, wavelengths, lengths=lengths, coordinates=coordinates, name=name
+    )
+    return free if has_free_routes else with_shortest_routes(free)
 
 
 def checked_size(links: int, demands: int, wavelengths: int) -> Size:

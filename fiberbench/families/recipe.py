@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fiberbench.model import Ints
 
@@ -21,6 +22,15 @@ class Draft(NamedTuple):
     lengths: Ints | None = None
     links: int | None = None
     optimum: int | None = None
+
+
+class MeshDraft(NamedTuple):
+    """Links and demands as pairs of nodes, counted from 0."""
+
+    links: Ints
+    demands: Ints
+    lengths: Ints
+    coordinates: NDArray[np.float64] | None = None
 
 
 def spans(first: Ints, last: Ints) -> Ints:

@@ -57,7 +57,9 @@ def choices_with(traffic: Traffic, taken: Routes, most: int) -> tuple[Choices, I
     shortest = choices_of(traffic, max(most, 1))
     owner = np.append(runs(np.diff(shortest.first))[0], traffic.demand_of)
     routes = shortest.routes.followed_by(taken)
-    _, example, place = np.unique(np.column_stack((owner, fingerprints(routes, traffic.links))), True, True, axis=0)
+    _, example, place = np.unique(
+        np.column_stack((owner, fingerprints(routes, traffic.links))), True, True, axis=0
+    )
     order = stable_order(owner[example] * len(routes) + example)  # by demand, and then the shortest first
     routes = routes.take(example[order])
     choices = Choices(first_of_each(owner[example], len(traffic.copies)), routes.begins, routes.links)

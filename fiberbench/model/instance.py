@@ -88,7 +88,7 @@ class Instance(BaseInstance):
         if self.fibers is None:
             raise InputError("packing needs fibers: give the instance `fibers`, or use --fibers")
         if self.is_ring:
-            raise InputError("packing works on a line, and this instance is a ring")
+            raise InputError("packing works on a line, and this instance is a ring; --switching packs a ring")
         return np.repeat(self.fibers[:, :2], self.fibers[:, 2], axis=0)
 
     def position(self, passed_links: Ints) -> Ints:

@@ -38,13 +38,13 @@ def test_the_optimum_is_that_of_brute_force(algorithm, problem):
 @pytest.mark.parametrize("algorithm", EXACT)
 def test_a_reach_rules_out_a_route_whose_links_are_each_on_one_within_reach(algorithm):
     links = [[1, 2], [1, 2], [2, 3], [2, 3]]
-    mesh = Mesh("A B C".split(), links, [[1, 3]], 1, lengths=[1, 2, 1, 2], laid=[0, 1, 0, 1])
+    mesh = Mesh(["A", "B", "C"], links, [[1, 3]], 1, lengths=[1, 2, 1, 2], laid=[0, 1, 0, 1])
     assert [solve(mesh.replace(reach=reach), algorithm).lower_bound for reach in (4, 3, 2)] == [0, 1, 2]
 
 
 @pytest.mark.parametrize("algorithm", EXACT)
 def test_whether_so_many_wavelengths_suffice(algorithm):
-    star = Mesh("hub A B C".split(), [[1, 2], [1, 3], [1, 4]], [[2, 3, 2], [3, 4, 2], [4, 2, 2]])
+    star = Mesh(["hub", "A", "B", "C"], [[1, 2], [1, 3], [1, 4]], [[2, 3, 2], [3, 4, 2], [4, 2, 2]])
     assert pack(star, algorithm, wavelengths=5, time_limit=60).lower_bound == 6
     assert pack(star, algorithm, wavelengths=6, time_limit=60).value == 6
 
@@ -62,7 +62,7 @@ def test_pooling_the_wavelengths_gives_a_true_bound_above_the_plain_one(engine):
 
 
 def test_a_loop_in_a_flow_is_dropped_from_the_route():
-    mesh = Mesh("A B C D".split(), [[3, 2], [1, 2], [2, 3], [2, 4]], [[1, 4]], directed=True)
+    mesh = Mesh(["A", "B", "C", "D"], [[3, 2], [1, 2], [2, 3], [2, 4]], [[1, 4]], directed=True)
     traffic = traffic_of(mesh, "pack")
     flow = dict.fromkeys(traffic.graph.link.argsort().tolist(), 1)
     assert take_route(traffic, flow, 0, 3) == [1, 3]

@@ -32,7 +32,9 @@ def commodities_of(traffic: Traffic, *, apart: bool) -> Iterator[Commodity]:
         for demand in demands:
             left = tree_from(traffic.backward, traffic.length, int(traffic.target[demand]))[0]
             arcs = np.flatnonzero(spare >= left[graph.head])
-            yield from [Commodity(source, np.array([demand]), np.ones(1, np.int64), arcs)] * traffic.copies[demand]
+            yield from [Commodity(source, np.array([demand]), np.ones(1, np.int64), arcs)] * traffic.copies[
+                demand
+            ]
 
 
 def take_route(traffic: Traffic, flow: dict[int, int], source: int, target: int) -> list[int]:

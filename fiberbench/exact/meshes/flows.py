@@ -1,5 +1,7 @@
 """The flow model: a copy of the network for each wavelength."""
 
+from typing import Any
+
 import numpy as np
 
 from fiberbench.engines.program import Builder, Program, Terms
@@ -55,13 +57,15 @@ class Flows:
         traffic = self.traffic
         if self.converts or self.flows or not self.least <= traffic.value_of(lighting) <= self.most:
             return None
-        shares = np.bincount(traffic.demand_of * self.layers + lighting.wavelength, minlength=self.shares.size)
+        shares = np.bincount(
+            traffic.demand_of * self.layers + lighting.wavelength, minlength=self.shares.size
+        )
         is_on = np.arange(self.layers) < lighting.wavelengths_used
         return np.append(shares, is_on if self.is_packing else traffic.fibers_of(lighting) - traffic.laid)
 
     def decode(self, values: Ints) -> Lighting:
         traffic = self.traffic
-        lit = [
+        lit: list[tuple[Any, Any, list[int] | None]] = [
             (demand, layer, traffic.routes[demand])
             for demand, counts in zip(self.fixed.tolist(), values[self.shares], strict=True)
             for layer in np.repeat(np.arange(self.layers), counts)
@@ -70,7 +74,9 @@ class Flows:
             for layer in range(self.layers):
                 flow = {arc: n for arc, n in zip(commodity.arcs, values[flows[:, layer]], strict=True) if n}
                 for demand in np.repeat(commodity.demands, values[shares[:, layer]]):
-                    lit.append((demand, layer, take_route(traffic, flow, commodity.source, traffic.target[demand])))
+                    lit.append(
+                        (demand, layer, take_route(traffic, flow, commodity.source, traffic.target[demand]))
+                    )
         lit.sort(key=lambda row: row[0])
         wavelength = np.unique([layer for _, layer, _ in lit], return_inverse=True)[1]
         return Lighting(wavelength, Routes.of([route for *_, route in lit], "lightpath").shifted(0))
@@ -80,15 +86,21 @@ class Flows:
         return rows[:, None] * self.layers + np.arange(self.layers)
 
     def _add_shares(self, builder: Builder, name: str, copies: Ints, is_whole: bool) -> Ints:
-        shares = builder.variables(name, len(copies) * self.layers, np.repeat(copies, self.layers), is_whole=is_whole)
+        shares = builder.variables(
+            name, len(copies) * self.layers, np.repeat(copies, self.layers), is_whole=is_whole
+        )
         shares = shares.reshape(len(copies), self.layers)
         builder.rows(len(copies), Terms(np.arange(len(copies))[:, None], shares), lower=copies, upper=copies)
         return shares
 
-    def _add_flow(self, builder: Builder, number: int, commodity: Commodity, is_whole: bool) -> tuple[Ints, Ints]:
+    def _add_flow(
+        self, builder: Builder, number: int, commodity: Commodity, is_whole: bool
+    ) -> tuple[Ints, Ints]:
         traffic, graph, arcs = self.traffic, self.traffic.graph, commodity.arcs
         shares = self._add_shares(builder, f"x{number}_", commodity.copies, is_whole)
-        flow = builder.variables(f"f{number}_", len(arcs) * self.layers, int(commodity.copies.sum()), is_whole=is_whole)
+        flow = builder.variables(
+            f"f{number}_", len(arcs) * self.layers, int(commodity.copies.sum()), is_whole=is_whole
+        )
         flow = flow.reshape(len(arcs), self.layers)
         # At each node but the source, what arrives either goes on or ends there.
         nodes = np.unique(np.append(graph.head[arcs], graph.tail[arcs]))
@@ -113,7 +125,9 @@ class Flows:
         if self.converts:
             on = builder.variables("w", 1, self.most, cost=1, lower=self.least)
         else:
-            on = builder.variables("w", layers, 1, cost=1, lower=(np.arange(layers) < self.least).astype(np.int64))
+            on = builder.variables(
+                "w", layers, 1, cost=1, lower=(np.arange(layers) < self.least).astype(np.int64)
+            )
             steps = np.arange(layers - 1)
             builder.rows(layers - 1, Terms(steps, on[:-1]), Terms(steps, on[1:], -1), lower=0)
         room = Terms(self._cells(np.arange(traffic.links)), on, -np.maximum(traffic.laid, 1)[:, None])
@@ -127,7 +141,9 @@ class Flows:
         new = builder.variables("y", traffic.links, most, cost=traffic.length // self.unit, lower=fewest)
         depth = min(wavelengths, len(traffic.demand_of)) if self.converts else 1
         room = Terms(self._cells(np.arange(traffic.links)), new[:, None], -depth)
-        builder.rows(traffic.links * self.layers, *loads, room, upper=np.repeat(traffic.laid * depth, self.layers))
+        builder.rows(
+            traffic.links * self.layers, *loads, room, upper=np.repeat(traffic.laid * depth, self.layers)
+        )
         if self.flows:
             crosses, fibers = small_cuts(traffic, _CUTS_PER_NODE * traffic.nodes)
             cut, link = np.nonzero(crosses)

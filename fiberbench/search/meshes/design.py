@@ -51,7 +51,9 @@ class Designer:
             heat = int(ONE / (1 / _HOTTEST + (1 / _COLDEST - 1 / _HOTTEST) * walk / walks))
             fibers, planes = self.fibers.copy(), self.planes
             values = planes.values_at(fibers)
-            guess, tried = wander(self.ground, planes.slope, values, fibers, heat, self._lowest, _STEPS, self.random)
+            guess, tried = wander(
+                self.ground, planes.slope, values, fibers, heat, self._lowest, _STEPS, self.random
+            )
             self.effort.spend(tried // 2 + 500)
             most, fits = self.cost + 3 * heat, False
             if (cost := self._known.get(fibers.tobytes())) is None:
@@ -82,4 +84,6 @@ class Designer:
         traffic = self.traffic
         fibers = traffic.laid if fibers is None else fibers
         self.effort.spend(_PASSES * len(self.splits.demand))
-        return reprice(self.splits, self.market, (traffic.graph, traffic.length, traffic.reach), fibers, self._slope)
+        return reprice(
+            self.splits, self.market, (traffic.graph, traffic.length, traffic.reach), fibers, self._slope
+        )

@@ -49,7 +49,7 @@ class Market(NamedTuple):
     load: Floats
     multiplier: Floats
     pressure: Floats
-    """The multiplier plus the stiffness times the overflow: the price, before it is cut off at 0 and at ``top``."""
+    """Multiplier + stiffness × overflow: the price, before it is cut off at 0 and at ``top``."""
     stiffness: float
     top: Floats
 
@@ -141,7 +141,9 @@ def _level(splits: Splits, market: Market, row: int, mark: Ints) -> None:
 
 
 @kernel
-def reprice(splits: Splits, market: Market, network: tuple[Graph, Ints, int], fibers: Ints, slope: Floats) -> float:
+def reprice(
+    splits: Splits, market: Market, network: tuple[Graph, Ints, int], fibers: Ints, slope: Floats
+) -> float:
     """Give each demand its cheapest route at the multipliers, which are left in ``slope``.
 
     Returns a bound on what tolls and overflow cost. It holds for any other fibers too, if for each one more

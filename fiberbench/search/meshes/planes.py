@@ -66,7 +66,14 @@ class Planes:
 
 @kernel
 def wander(
-    ground: Ground, slope: Table, values: Table, fibers: Ints, heat: int, goal: int, limits: tuple[int, int], random: Random
+    ground: Ground,
+    slope: Table,
+    values: Table,
+    fibers: Ints,
+    heat: int,
+    goal: int,
+    limits: tuple[int, int],
+    random: Random,
 ) -> tuple[int, int]:
     """Anneal the fibers on their length plus the guess, until that is below ``goal``.
 
@@ -108,7 +115,9 @@ def _propose(ground: Ground, fibers: Ints, links: Ints, signs: Ints, random: Ran
         if fibers[link] + signs[place] < ground.floor[link]:
             return 0, 0
         longer += signs[place] * ground.length[link]
-        link = ground.touching[ground.begins[node] + ((bits >> 1 & 511) * (ground.begins[node + 1] - ground.begins[node]) >> 9)]
+        link = ground.touching[
+            ground.begins[node] + ((bits >> 1 & 511) * (ground.begins[node + 1] - ground.begins[node]) >> 9)
+        ]
         if bits >> 10 & 3:
             node = ground.ends[link, 0] + ground.ends[link, 1] - node
         bits >>= 12

@@ -53,7 +53,8 @@ class Coloring:
     @property
     def fibers(self) -> Ints:
         """What each link needs now, laid fibers included."""
-        return np.maximum(self.usage.max(axis=1), self.traffic.laid)
+        needed: Ints = np.maximum(self.usage.max(axis=1), self.traffic.laid)
+        return needed
 
     @property
     def strain(self) -> Ints:
@@ -97,11 +98,13 @@ def _sweep(
                 return 0, sweep + 1
             bits = random_bits(random)
             hops = choices.begins[route[path] + 1] - choices.begins[route[path]]
-            # Those that are not in a clash move now and then, to make room; long ones seldom find another place.
+            # Those in no clash move now and then, to make room; long ones seldom find another place.
             is_due = (bits & 1023) * (4 + hops * hops // 16) < 1024
             if _press(choices, cells, fibers, route[path], wavelength[path]) or is_due:
                 over += _shift(choices, cells, fibers, route[path], wavelength[path], -1)
-                route[path], wavelength[path] = _cheapest(choices, cells.cost, demand_of[path], bits >> 10, total)
+                route[path], wavelength[path] = _cheapest(
+                    choices, cells.cost, demand_of[path], bits >> 10, total
+                )
                 over += _shift(choices, cells, fibers, route[path], wavelength[path], 1)
         over += _trade(swaps, cells, fibers, route, wavelength, random)
         if not random_bits(random) % _SWEEPS_PER_DECAY:

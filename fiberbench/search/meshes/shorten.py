@@ -28,11 +28,16 @@ def shorten(race: MeshRace, deadline: Deadline, seed: int, moves: int | None = N
     with suppress(OutOfTime):
         effort.spend(0)
         best = race.best
-        choices, route = choices_with(traffic, best.routes, min(_ROUTES_TRIED, _MOST_HOPS // len(best.routes.links)))
+        choices, route = choices_with(
+            traffic, best.routes, min(_ROUTES_TRIED, _MOST_HOPS // len(best.routes.links))
+        )
         tightener = Tightener(race, Coloring(traffic, choices, route, best.wavelength), effort, random)
         if not traffic.has_free_routes:
             tightener.start_from_floor()
-        if not traffic.has_free_routes or traffic.links**2 * (traffic.links + len(traffic.copies)) > _MOST_DESIGN_WORK:
+        if (
+            not traffic.has_free_routes
+            or traffic.links**2 * (traffic.links + len(traffic.copies)) > _MOST_DESIGN_WORK
+        ):
             tightener.descend(math.inf)
             return
         tightener.descend(_DESCENT_SWEEPS * len(route))

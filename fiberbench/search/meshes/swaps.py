@@ -1,7 +1,7 @@
 """Pairs of routes that differ in only a few links.
 
-A long lightpath finds some link full on every other wavelength. But it can trade wavelengths with one on nearly
-the same route, since only the links in which they differ must have room.
+A long lightpath finds some link full on every other wavelength. But it can trade wavelengths with one on
+nearly the same route, since only the links in which they differ must have room.
 """
 
 from typing import NamedTuple
@@ -70,7 +70,10 @@ def _differences(begins: Ints, links: Ints, one: Ints, other: Ints, link_count: 
     pairs = np.empty(len(one) * (3 + _MOST_DIFFERENT) + 2 * link_count, np.int32)
     mark, begin = np.full(link_count, -1), 0
     for pair in range(len(one)):
-        own, theirs = (links[begins[one[pair]] : begins[one[pair] + 1]], links[begins[other[pair]] : begins[other[pair] + 1]])
+        own, theirs = (
+            links[begins[one[pair]] : begins[one[pair] + 1]],
+            links[begins[other[pair]] : begins[other[pair] + 1]],
+        )
         if abs(len(own) - len(theirs)) > _MOST_DIFFERENT:
             continue
         end = begin + 3

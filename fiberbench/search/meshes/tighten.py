@@ -57,7 +57,9 @@ class Tightener:
             attempt += 1
             before, length, fibers = coloring.snapshot(), self.length, coloring.fibers
             fibers[spare[:at_once]] -= 1
-            patience = min(_PATIENCE * (attempt & -attempt), _MOST_PATIENCE)  # mostly quick, at times thorough
+            patience = min(
+                _PATIENCE * (attempt & -attempt), _MOST_PATIENCE
+            )  # mostly quick, at times thorough
             if not self.fit(fibers, patience, length):
                 coloring.restore(before)
             at_once = 2 * at_once if self.length < length else max(at_once // 2, 1 + attempt % 3)
@@ -82,7 +84,9 @@ class Tightener:
         if self._hops_to_swaps <= 0:
             coloring.swaps = swaps_of(coloring.choices.routes, coloring.route, len(fibers), self._seed())
             self._hops_to_swaps = 200 * self._hops if self.traffic.has_free_routes else 2_000 * self._hops
-        over, sweeps = coloring.settle(fibers, min(1 + _MOVES_AT_ONCE // len(coloring.route), _PATIENCE), self.random)
+        over, sweeps = coloring.settle(
+            fibers, min(1 + _MOVES_AT_ONCE // len(coloring.route), _PATIENCE), self.random
+        )
         self._hops_to_swaps -= sweeps * self._hops
         # On a large mesh, an offer takes as long as a sweep.
         self._offer(race.value - 1 - (race.value - race.bound.value) // 3 * (self._hops > _HOPS_BEFORE_SWAPS))

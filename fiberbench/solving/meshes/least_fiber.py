@@ -25,8 +25,12 @@ def auto(race: MeshRace, options: Options) -> None:
             shorten(race, race.share(0.1, at_most=_FIRST_SEARCH_SECONDS), options.seed)
         deadline = race.share(_POOLING_SHARE / (1 + (options.threads == 1)))
         bound_by_pooling(race, deadline, Engine("pulp", seed=options.seed))
-        prove_in_reach(race, race.share(0.6 if options.threads == 1 else 0.95), options.threads - 1, options.seed)
+        prove_in_reach(
+            race, race.share(0.6 if options.threads == 1 else 0.95), options.threads - 1, options.seed
+        )
         shorten(race, race.share(1), options.seed + options.threads)
 
-    searchers = [partial(shorten, race, race.share(1), options.seed + each) for each in range(1, options.threads)]
+    searchers = [
+        partial(shorten, race, race.share(1), options.seed + each) for each in range(1, options.threads)
+    ]
     race.together([prover, *searchers], options.threads)
