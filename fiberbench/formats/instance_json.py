@@ -10,17 +10,21 @@ import numpy as np
 
 from fiberbench.errors import InputError, InputWarning
 from fiberbench.formats.json_files import load_object
-from fiberbench.model import AnyInstance, Mesh, Routes, limits
+from fiberbench.model import AnyInstance, Mesh, Provenance, Routes, limits
 from fiberbench.model.checks import shown
 
 INSTANCE_FORMAT = "fiberbench-instance/1"
 MESH_FORMAT = "fiberbench-mesh/1"
 
-_INSTANCE_KEYS = ("name", "topology", "links", "wavelengths", "nodes", "lengths", "demands", "ids", "fibers")
+_INSTANCE_KEYS = (
+    *("name", "topology", "links", "wavelengths", "nodes", "lengths", "unit"),
+    *("demands", "ids", "fibers"),
+)
 _MESH_KEYS = (
-    *("name", "wavelengths", "nodes", "coordinates", "links", "lengths", "laid", "directed", "reach"),
+    *("name", "wavelengths", "nodes", "coordinates", "links", "lengths", "unit", "laid", "directed", "reach"),
     *("demands", "routes", "ids"),
 )
+_LONGEST_UNIT = 20
 _MOST_MESH_LISTS = 2 * limits.MAX_MESH_LIGHTPATHS + limits.MAX_MESH_LINKS + limits.MAX_MESH_NODES
 _MESH_SIGNS = re.compile(r'"format"\s*:\s*"fiberbench-mesh/'), re.compile(r'"links"\s*:\s*\[\s*\[')
 
@@ -48,7 +52,14 @@ def _fields(content: dict[str, Any], known: tuple[str, ...], needed: tuple[str, 
     for key in (key for key in content if key not in known):
         hint = "".join(f"; did you mean {near!r}?" for near in get_close_matches(key, known, n=1))
         warnings.warn(f"the unknown key {shown(key)} is ignored{hint}", InputWarning, stacklevel=2)
-    return {key: content[key] for key in known if content.get(key) not in (None, "")}
+    fields = {key: content[key] for key in known if content.get(key) not in (None, "")}
+    if (
+        not isinstance(unit := fields.pop("unit", ""), str)
+        or len(unit) > _LONGEST_UNIT
+        or not unit.isprintable()
+    ):
+        raise InputError(f'`unit` must be a short word, such as "km", not {shown(unit)}')
+    return fields | {"provenance": Provenance(unit=unit)}
 
 
 def instance_text(instance: AnyInstance) -> str:
@@ -56,7 +67,9 @@ def instance_text(instance: AnyInstance) -> str:
     form, keys = (
         (MESH_FORMAT, _MESH_KEYS) if isinstance(instance, Mesh) else (INSTANCE_FORMAT, _INSTANCE_KEYS)
     )
-    texts = {key: _text(key, getattr(instance, key)) for key in keys}
+    texts = {
+        key: _text(key, getattr(instance.provenance if key == "unit" else instance, key)) for key in keys
+    }
     lines = [f'"{key}": {text}' for key, text in texts.items() if text not in ("null", "false", '""')]
     return "{" + ",\n ".join([f'"format": "{form}"', *lines]) + "}\n"
 

@@ -51,9 +51,8 @@ def read_explained(path: FilePath, flags: Flags) -> tuple[AnyInstance, list[str]
     with files.collector_paused(), _kept_warnings() as kept:
         reader = Reader(as_path(path), flags)
         instance = reader.instance()
-    if kept:
-        with warnings.catch_warnings(action="ignore"):
-            instance = instance.replace(provenance=instance.provenance._replace(warnings=tuple(kept)))
+    # Nobody holds the instance yet, and `replace` would check millions of rows again.
+    vars(instance)["provenance"] = instance.provenance._replace(warnings=tuple(kept))
     return instance, reader.notes
 
 

@@ -42,8 +42,16 @@ class Nodes:
             raise InputError("the node's name is missing")
         if name.startswith("="):
             raise never_calculated(name)
-        nearest = get_close_matches(key[:100], self._numbers, n=1, cutoff=0)[0]
-        raise InputError(f"unknown node {shown(name)}; the nearest is {self.names[self._numbers[nearest]]!r}")
+        raise InputError(f"unknown node {shown(name)}; {self._hint(key[:100])}")
+
+    def _hint(self, key: str) -> str:
+        if namesakes := [name for name in self.names if name_key(name).startswith(f"{key} (")]:
+            return f"did you mean {' or '.join(map(repr, namesakes[:5]))}?"
+        if all(name.isdecimal() for name in self.names):
+            numbers = sorted(self.names, key=lambda name: (len(name), name))
+            return f"the nodes have numbers from {numbers[0]} to {numbers[-1]}"
+        nearest = get_close_matches(key, self._numbers, n=1, cutoff=0)[0]
+        return f"the nearest is {self.names[self._numbers[nearest]]!r}"
 
     def column(self, table: Table, meaning: str) -> Ints:
         names, numbers = table.texts(meaning), {}

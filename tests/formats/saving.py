@@ -1,5 +1,7 @@
 """Tables, saved in the ways that people and programs save them."""
 
+import re
+
 import openpyxl
 import xlwt
 
@@ -62,3 +64,24 @@ def save_workbook(path, **sheets):
                 sheet.append(row)
     book.save(path)
     return path
+
+
+LINE = "Node A,Node Z,Distance (km)\nAlder,Birch,80\nBirch,Cedar,40\nCedar,Dunmore,60\n"
+RING = LINE + "Dunmore,Alder,90\n"
+MESH = RING + "Alder,Cedar,100\n"
+ROWS = "\nAlder,Cedar,5\nBirch,Dunmore,3\n"
+DEMANDS = "source,destination,count" + ROWS
+SPANS = [[1, 2, 5], [2, 3, 3]]
+
+
+def grid(content):
+    return [[int(cell) if cell.isdigit() else cell or None for cell in row.split(",")] for row in content.splitlines()]
+
+
+def warned(instance, *patterns):
+    """The instance has one warning for each pattern, and no other."""
+    found = instance.provenance.warnings
+    assert len(found) == len(patterns), found
+    for pattern in patterns:
+        assert any(re.search(pattern, warning) for warning in found), (pattern, found)
+    return instance

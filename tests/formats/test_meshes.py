@@ -13,6 +13,7 @@ EXAMPLE = {
     "coordinates": [[9.9, 53.6], None, [13.4, 52.5], [8.7, 50.1]],
     "links": [[1, 2], [2, 3], [2, 4], [1, 3]],
     "lengths": [150, 250.5, 260, 255],
+    "unit": "km",
     "laid": [1, 0, 0, 0],
     "reach": 2000,
     "demands": [[1, 4, 3], [3, 4, 1]],
@@ -35,7 +36,7 @@ def reread(tmp_path):
 
 def test_the_mesh_file_comes_back_whole(reread, tmp_path):
     mesh = reread(EXAMPLE)
-    assert mesh == Mesh(**{key: value for key, value in EXAMPLE.items() if key != "format"})
+    assert mesh == Mesh(**{key: value for key, value in EXAMPLE.items() if key not in ("format", "unit")})
     assert reread(mesh) == mesh
     assert json.loads((tmp_path / "m.json").read_text()) == EXAMPLE
     bare = {"nodes": ["A", "B"], "links": [[1, 2]], "demands": [[1, 2]], "directed": True}

@@ -2,17 +2,16 @@ import io
 import json
 import random
 import zipfile
-from contextlib import suppress
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
-from fiberbench import InputError, InputWarning, Instance, Mesh, generate, read, solve, write
+from fiberbench import InputError, InputWarning, Instance, generate, read, solve, write
 from fiberbench.formats import files
 from fiberbench.formats.tables import workbooks
 from fiberbench.model import limits
 from tests.formats.saving import LINKS, NAMED, NUMBERED, TEXT_FORMS, TIMED, save_workbook, text
+
+pytestmark = pytest.mark.filterwarnings("ignore::fiberbench.InputWarning")
 
 EXPECTED = Instance.line(
     [[1, 2, 2], [2, 3]],
@@ -24,20 +23,6 @@ EXPECTED = Instance.line(
 )
 RING = "Node A,Node Z,Distance\nA,B,1\nC,B,1\nD,A,9\nC,D,1\n"
 MESH = RING + "B,E,1\nE,C,0.5\nE,F,1\n"
-
-
-@pytest.fixture
-def load(tmp_path):
-    def load(content, name="d.csv", **flags):
-        for flag in {"network", "fibers"} & flags.keys():
-            (tmp_path / f"{flag}.csv").write_bytes(
-                flags[flag] if type(flags[flag]) is bytes else flags[flag].encode()
-            )
-            flags[flag] = tmp_path / f"{flag}.csv"
-        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read(tmp_path / name, **flags)
-
-    return load
 
 
 @pytest.mark.parametrize("form", TEXT_FORMS)
@@ -231,39 +216,3 @@ def test_limits_are_met_before_the_content_is_parsed(load, monkeypatch, tmp_path
     monkeypatch.setattr(limits, "MAX_LIGHTPATHS", 2)
     with pytest.raises(InputError, match="more rows"):
         load("first,last\n" + "x\n" * 3)
-
-
-@pytest.fixture(scope="module")
-def samples(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("samples")
-    write(EXPECTED, folder / "d.json")
-    books = [save_workbook(folder / name, Links=LINKS, Demands=NAMED) for name in ("d.xlsx", "d.xls")]
-    texts = [text(NAMED), text(TIMED), text(LINKS), "1 2 0 0\n0 0 1 1\n"]
-    return folder, [
-        b"",
-        *(path.read_bytes() for path in (folder / "d.json", *books)),
-        *map(str.encode, texts),
-    ]
-
-
-@pytest.mark.filterwarnings("ignore")
-@settings(max_examples=600)
-@given(st.data())
-def test_any_bytes_give_an_instance_or_an_input_error(samples, data):
-    folder, originals = samples
-    content = data.draw(st.sampled_from(originals))
-    tokens = st.sampled_from(
-        [b",", b"\n", b'"', b"-", b"0", b"1e999", b"null", b"[]", b"{}", b"nan", b"\\ud800"]
-    )
-    for _ in range(data.draw(st.integers(1, 3))):
-        place = data.draw(st.integers(0, len(content)))
-        content = (
-            content[:place]
-            + data.draw(st.binary(max_size=20) | tokens)
-            + content[place + data.draw(st.integers(0, 3)) :]
-        )
-    (folder / "any").write_bytes(content)
-    (folder / "links").write_text(text(LINKS), encoding="utf-8")
-    for flags in ({}, {"network": folder / "links"}, {"network": folder / "any"}, {"fibers": folder / "any"}):
-        with suppress(InputError):
-            assert isinstance(read(folder / "any", **flags), Instance | Mesh)

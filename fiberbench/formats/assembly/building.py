@@ -10,7 +10,7 @@ from fiberbench.errors import InputError, InputWarning
 from fiberbench.formats.assembly import switching
 from fiberbench.formats.assembly.network import Network
 from fiberbench.formats.assembly.routing import spans_of
-from fiberbench.formats.assembly.wishes import granted
+from fiberbench.formats.assembly.wishes import granted, granted_on_a_line
 from fiberbench.formats.demands import Demands
 from fiberbench.formats.files import placed
 from fiberbench.formats.flags import Flags
@@ -30,11 +30,23 @@ class Posed(NamedTuple):
     is_free_by_default: bool = False
 
 
+def span_fields(network: Network | None, place: object) -> dict[str, Any]:
+    """What the network gives to demands by link numbers or times."""
+    if network is None:
+        return {}
+    if network.is_mesh:
+        cause = f"link numbers and times need a line or ring, but this is {network}"
+        raise InputError(f"{place}: {cause}; name the nodes under source and destination, or use --corridor")
+    return network.span_fields() | {"provenance": Provenance(unit=network.draft.unit)}
+
+
 def on_network(
     demands: Demands, network: Network, flags: Flags, fields: dict[str, Any], is_free_by_default: bool = False
 ) -> Posed:
-    twins = sum(wish.is_protected for wish in demands.wishes.values())
-    demands, bound = granted(demands, network, flags.reach)
+    is_line = not (network.is_mesh or network.is_ring or network.is_corridor or flags.switching)
+    typed = len(demands.count)
+    demands, bound = (granted_on_a_line if is_line else granted)(demands, network, flags.reach)
+    twins = len(demands.count) - typed
     asked = f"; {len(bound):,} routed as the file asks" * bool(
         bound
     ) + f", {twins:,} of them as protection" * bool(twins)

@@ -5,8 +5,7 @@ from difflib import get_close_matches
 from pathlib import Path
 
 from fiberbench.errors import InputError, InputWarning
-from fiberbench.formats import instance_json
-from fiberbench.formats.assembly.network import network_of
+from fiberbench.formats.assembly import own_files
 from fiberbench.formats.drafts import NetworkDraft, NetworkFile
 from fiberbench.formats.files import FilePath, as_path, placed
 from fiberbench.formats.flags import Flags
@@ -17,7 +16,6 @@ from fiberbench.formats.networks import network_file
 from fiberbench.formats.tables.cells import name_key
 from fiberbench.formats.tables.sources import Source
 from fiberbench.formats.tables.table import Table
-from fiberbench.model import Instance, Mesh
 
 
 class Inputs:
@@ -51,7 +49,7 @@ class Inputs:
         if not tables.source.is_json:
             return self.network_from(tables, tables.needed("links"))
         with placed(path):
-            return _own_network(tables.source.text), str(path), str(path)
+            return own_files.network_in(tables.source.text), str(path), str(path)
 
     def network_from(self, tables: Tables, links: Table) -> tuple[NetworkDraft, str, str]:
         draft = network_in(links, may_lack_lengths=self._flags.corridor is not None)
@@ -70,25 +68,3 @@ class Inputs:
                 raise InputError(
                     f"--column {word}: no table has a column {header!r}; the nearest is {nearest!r}"
                 )
-
-
-def _own_network(text: str) -> NetworkDraft:
-    """The links of an instance file or a mesh file, without its demands."""
-    if instance_json.is_mesh_file(text):
-        fields = instance_json.mesh_fields(text, needs_demands=False)
-        fields.update(demands=[], routes=None, ids=None)
-        mesh = Mesh(**fields)
-        if mesh.reach is not None:
-            warnings.warn(
-                "the reach in the file of --network is not applied; --reach sets one",
-                InputWarning,
-                stacklevel=2,
-            )
-        return network_of(mesh).draft
-    fields = instance_json.instance_fields(text)
-    instance = Instance(fields.pop("topology", "line"), **fields)
-    if instance.nodes is None or (instance.is_ring and instance.links < 2):
-        raise InputError(
-            "this instance names no nodes with links between them, so it cannot be the --network"
-        )
-    return network_of(instance).draft

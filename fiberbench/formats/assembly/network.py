@@ -137,10 +137,11 @@ def network_of(instance: AnyInstance) -> Network:
     """A line or ring must have names for its nodes."""
     assert instance.nodes is not None
     lengths = None if instance.lengths is None else instance.lengths.tolist()
+    unit = instance.provenance.unit
     if not isinstance(instance, Mesh):
         stops = (*range(len(instance.nodes)), *[0] * instance.is_ring)
-        return Network(NetworkDraft(instance.nodes, list(pairwise(stops)), lengths), stops)
+        return Network(NetworkDraft(instance.nodes, list(pairwise(stops)), lengths, unit=unit), stops)
     links = [(one - 1, other - 1) for one, other in instance.links.tolist()]
     laid = None if instance.laid is None else instance.laid.tolist()
     points = None if instance.coordinates is None else [(x, y) for x, y in instance.coordinates.tolist()]
-    return Network(NetworkDraft(instance.nodes, links, lengths, laid, instance.directed, points))
+    return Network(NetworkDraft(instance.nodes, links, lengths, laid, instance.directed, points, unit))

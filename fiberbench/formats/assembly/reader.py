@@ -9,12 +9,11 @@ import numpy as np
 
 from fiberbench.errors import InputError, InputWarning, counted
 from fiberbench.formats import instance_json
-from fiberbench.formats.assembly import building
+from fiberbench.formats.assembly import building, own_files
 from fiberbench.formats.assembly.corridors import corridor_in
 from fiberbench.formats.assembly.given_fibers import fiber_spans, fibers_on_links
 from fiberbench.formats.assembly.inputs import Inputs
 from fiberbench.formats.assembly.network import Network, shaped
-from fiberbench.formats.assembly.switching import with_routes
 from fiberbench.formats.demands import demands_from
 from fiberbench.formats.drafts import NetworkDraft, NetworkFile
 from fiberbench.formats.files import placed
@@ -44,9 +43,9 @@ class Reader:
         elif not source.is_json:
             posed = self._from_table()
         elif instance_json.is_mesh_file(source.text):
-            posed = self._from_mesh_file()
+            posed = own_files.from_mesh_file(source, self.flags)
         else:
-            posed = self._from_instance_file()
+            posed = own_files.from_instance_file(source, self._find_network(), self.flags)
         fibers = self._fibers(posed)
         self.inputs.check_columns()
         self.tables.warn_of_unread(has_links=self.flags.network is not None)
@@ -129,7 +128,7 @@ class Reader:
         return posed
 
     def _from_spans(self, table: Table, count: Ints, fields: dict[str, Any]) -> building.Posed:
-        fields = {"topology": "line"} | fields | self._span_fields(table.place)
+        fields = {"topology": "line"} | fields | building.span_fields(self.network, table.place)
         first, last, how = spans_in(table, fields["topology"] == "ring", fields.get("links"))
         demand_tables.warn_of_idle_route_columns(table)
         ids = table.texts("id") if "id" in table else None
@@ -141,51 +140,6 @@ class Reader:
                 demands=np.column_stack((first, last, count)), ids=ids, provenance=origin, **fields
             )
         return building.Posed(instance, how, has_size="links" in fields)
-
-    def _span_fields(self, place: object) -> dict[str, Any]:
-        """What the network gives to demands by link numbers or times."""
-        if self.network is None:
-            return {}
-        if self.network.is_mesh:
-            advice = "name the end nodes under source and destination, or choose a --corridor"
-            raise InputError(
-                f"{place}: link numbers and times need a line or ring, but this is {self.network}; {advice}"
-            )
-        return self.network.span_fields() | {"provenance": Provenance(unit=self.network.draft.unit)}
-
-    def _from_instance_file(self) -> building.Posed:
-        self._find_network()
-        given = self._span_fields(self.path)
-        with placed(self.path):
-            fields = instance_json.instance_fields(self.tables.source.text)
-            if given and ("nodes" in fields or "lengths" in fields):
-                raise InputError("it has its own nodes or lengths, so it does not go with --network")
-            for key in ("topology", "links") if given else ():
-                if fields.get(key, given[key]) != given[key]:
-                    raise InputError(f"`{key}` is {fields[key]!r}, but {given[key]!r} by --network")
-            fields = {"topology": "line"} | self._own(fields) | given
-            return building.Posed(
-                Instance(**fields), has_size=bool(fields.keys() & {"links", "nodes", "lengths"})
-            )
-
-    def _from_mesh_file(self) -> building.Posed:
-        with placed(self.path):
-            if self.flags.network is not None or self.flags.corridor is not None:
-                raise InputError(
-                    "a mesh file has its own links, so it goes with neither --network nor --corridor"
-                )
-            fields = self._own(instance_json.mesh_fields(self.tables.source.text))
-            fields["reach"] = self.flags.reach or fields.get("reach")
-            return building.Posed(with_routes(Mesh(**fields), self.flags.route, is_free_by_default=True))
-
-    def _own(self, fields: dict[str, Any]) -> dict[str, Any]:
-        if self.flags.line_rate is not None:
-            _warn(f"{self.path}: --line-rate is ignored: the file counts lightpaths")
-        return (
-            {"name": self.path.stem}
-            | fields
-            | {"wavelengths": self.flags.wavelengths or fields.get("wavelengths")}
-        )
 
     def _fibers(self, posed: building.Posed) -> GivenFibers | None:
         instance, path, found = posed.instance, self.flags.fibers, None

@@ -7,7 +7,7 @@ import numpy as np
 
 from fiberbench.errors import InputWarning
 from fiberbench.formats.assembly.network import Network
-from fiberbench.formats.demands import Demands
+from fiberbench.formats.demands import Demands, Wish
 from fiberbench.formats.files import placed
 
 Bound = dict[int, list[int]]
@@ -36,14 +36,28 @@ def granted(demands: Demands, network: Network, reach: float | None) -> tuple[De
                 apart.append((moved[row], moved[row] + 1))
     place = {row: number for number, row in enumerate(requests)}
     with placed(demands.file):
-        with warnings.catch_warnings(
-            action="ignore", category=InputWarning
-        ):  # the instance tells of rounding
+        with warnings.catch_warnings(action="ignore"):  # the instance itself tells of rounding
             mesh = network.whole(reach)
         routes = routes_for(
             mesh, list(requests.values()), [(place[one], place[other]) for one, other in apart]
         )
     return _with_twins(demands, origin.tolist()), dict(zip(requests, routes, strict=True))
+
+
+def granted_on_a_line(demands: Demands, line: Network, reach: float | None) -> tuple[Demands, Bound]:
+    """A line has no second route to give. Its sheet may still mark what is protected by other means."""
+    if not any(wish.is_protected or wish.apart_from for wish in demands.wishes.values()):
+        return granted(demands, line, reach)
+    from fiberbench.graphs.disjoint import NoSuchRoute
+
+    try:
+        return granted(demands, line, reach)
+    except NoSuchRoute as error:
+        wishes = {row: Wish(wish.via, wish.is_loose) for row, wish in demands.wishes.items() if wish.via}
+        plain = granted(replace(demands, wishes=wishes), line, reach)
+        doubt = f"{error}. This is a line, so no demand is protected or kept disjoint"
+        warnings.warn(doubt, InputWarning, stacklevel=2)
+        return plain
 
 
 def _with_twins(demands: Demands, origin: list[int]) -> Demands:

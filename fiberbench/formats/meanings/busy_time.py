@@ -2,8 +2,6 @@
 
 import re
 
-import numpy as np
-
 from fiberbench.errors import InputError
 from fiberbench.formats.meanings.vocabulary import DEMANDS
 from fiberbench.formats.tables.cells import text_of
@@ -33,8 +31,10 @@ def busy_time_table(sheet: Sheet, place: str) -> tuple[Table, int] | None:
     top, header = first
     rows = [" ".join(row).split() for row in sheet.rows[top + 1 :]]
     named = Sheet([["id", "start", "end", "size"], *rows], sheet.delimiter, sheet.first_row + top)
-    table = Table(named, DEMANDS, place, "busy time format")
-    table.refuse(np.array([len(row) != 4 for row in rows if row]), "expected index, start, end and size")
+    for number, row in enumerate(rows, start=named.first_row + 1):
+        if len(row) not in (0, 4):
+            raise InputError(f"{place}, row {number}: expected index, start, end and size")
+    table = Table(named, DEMANDS._replace(patterns=()), place, "busy time format")
     if len(table) != int(header[1]):
         raise InputError(
             f"{place}: the first line announces {int(header[1]):,} jobs, but {len(table):,} follow"

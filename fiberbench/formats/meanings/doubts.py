@@ -10,8 +10,10 @@ from fiberbench.errors import InputError, InputWarning
 from fiberbench.formats.tables.cells import header_key, is_numeric, number_of, text_of
 from fiberbench.formats.tables.schema import EXACT
 from fiberbench.formats.tables.table import Table, rows_named
+from fiberbench.formats.tables.units import RATES
 
 _TOTAL = re.compile(r"(?:grand |sub-? ?)?(?:totals?|totale|sum|summe|gesamt|Σ)\b.*|.* total:?", re.IGNORECASE)
+_LAST_ROWS = 5
 # GNPy's settings for its simulation of a full fiber.
 _GNPY_SETTINGS, _GNPY_CHANNELS = re.compile("system(?:spacing|inputpower).*"), "systemnbofchannels"
 
@@ -24,6 +26,8 @@ def tidy(table: Table) -> None:
     """Drop the rows that are no entries, and tell of them, of hidden rows and of rival columns."""
     one, other = (set(table.blanks(meaning)) for meaning in table.form)
     totals = [row for row in sorted(one | other) if any(map(is_total, table.rows[row]))]
+    last_rows = {*range(len(table))[-_LAST_ROWS:]} - one - other
+    totals += [row for row in sorted(last_rows) if _has_ends_of_a_total(table, row)]
     endless = sorted((one & other) - {*totals})
     totals += [row for row in endless[-1:] if _is_sum(table, row)]
     sure = [
@@ -44,6 +48,12 @@ def tidy(table: Table) -> None:
         others = " and ".join(map(table.columns.label, rivals[:5]))
         advice = f'--column {meaning}="{table.columns.names[rivals[0]]}" chooses otherwise'
         table.warn(f"{table.heading(meaning)!r} is read as the {meaning}, and not {others}; {advice}")
+
+
+def _has_ends_of_a_total(table: Table, row: int) -> bool:
+    """A node may be called Total, but then it has another node at its far end."""
+    ends = [text_of(table.cells(end)[row]) for end in table.form]
+    return any(map(is_total, ends)) and all(is_total(end) or header_key(end) in ("", "all") for end in ends)
 
 
 def _is_sum(table: Table, row: int) -> bool:
@@ -72,6 +82,8 @@ def warn_of_numbers(table: Table, meaning: str, consequence: str) -> None:
             table.warn(f"the column {name!r} holds no numbers, so {consequence}")
         elif has_numbers and header_key(name) == _GNPY_CHANNELS:
             table.warn(f"the column {name!r} is no count, but the load that GNPy simulates, so {consequence}")
+        elif "rate" in table and all(RATES.split(text_of(cell))[1] for cell in cells):
+            continue  # a transceiver's mode, beside the rate that has its own warning
         elif has_numbers and not _GNPY_SETTINGS.fullmatch(header_key(name)):
             suspects.append((column, name))
     if suspects:

@@ -11,12 +11,13 @@ from fiberbench.formats.drafts import NetworkDraft
 from fiberbench.formats.meanings.doubts import tidy, warn_of_numbers, warn_of_unapplied
 from fiberbench.formats.meanings.misspellings import lookalikes
 from fiberbench.formats.nodes import Nodes
-from fiberbench.formats.tables.cells import name_key, number_of
+from fiberbench.formats.tables.cells import header_key, name_key, number_of
 from fiberbench.formats.tables.table import Table
 from fiberbench.formats.tables.units import LENGTHS
 from fiberbench.model import limits
 
 _LEAST_LENGTH = 0.001
+_GNPY_LENGTH = 80
 _UNAPPLIED = {
     r"\b(uni|bi)?direct(ed|ion|ional)\b|one ?way": "every link of a table carries both ways",
     r"\bsrl?g|shared risk": "disjoint routes share no link, but may share a risk",
@@ -57,17 +58,20 @@ def _lengths(table: Table, may_lack: bool) -> tuple[list[float] | None, str]:
     if "distance" not in table:
         warn_of_numbers(table, "distance", "every link has length 1")
         return None, ""
-    numbers, unit = table.measures("distance", LENGTHS, blank=1 if may_lack else None)
+    is_gnpy = "lineicatt" in map(header_key, table.columns.names)
+    numbers, unit = table.measures("distance", LENGTHS, blank=_GNPY_LENGTH if may_lack or is_gnpy else None)
     lengths = np.array(list(map(float, numbers)))
     for row in np.flatnonzero((lengths < 0) | (lengths > limits.MAX_LINK_LENGTH))[:1]:
         raise table.error(row, f"{lengths[row]:g} is not from 0 to {limits.MAX_LINK_LENGTH:,}", "distance")
     zeros = np.flatnonzero(lengths <= _LEAST_LENGTH / 2)
     table.warn(f"a length of 0 is read as {_LEAST_LENGTH}, the least there is", zeros)
     lengths[zeros] = _LEAST_LENGTH
-    lengths[blanks := table.blanks("distance")] = math.nan
-    table.warn(
-        f"{table.heading('distance')!r} is empty, so routes take the link only where they must", blanks
-    )
+    blanks, empty = table.blanks("distance"), f"{table.heading('distance')!r} is empty"
+    if is_gnpy:
+        table.warn(f"{empty}, and is taken as {_GNPY_LENGTH}, as in GNPy", blanks)
+    else:
+        lengths[blanks] = math.nan
+        table.warn(f"{empty}, so routes take the link only where they must", blanks)
     return lengths.tolist(), unit
 
 

@@ -85,7 +85,8 @@ def matrix_table(sheet: Sheet, corner: Corner, place: str, has_rates: bool) -> T
     for doubt in doubts:
         warnings.warn(f"{place}: {doubt}", InputWarning, stacklevel=2)
     heading = unit or ("rate" if has_rates else "count")
-    table = Table(Sheet([("from", "to", heading), *entries], sheet.delimiter), DEMANDS, place, MATRIX)
+    schema = DEMANDS._replace(patterns=(), chosen={name_key(unit): "rate"} if unit else {})
+    table = Table(Sheet([("from", "to", heading), *entries], sheet.delimiter), schema, place, MATRIX)
     table.row_numbers = np.array(rows, dtype=np.int64) + sheet.first_row
     table.hidden = np.array(sheet.hidden, dtype=np.int64) + sheet.first_row
     return table

@@ -97,7 +97,7 @@ class Tables:
         """With ``has_links`` from another file, those here are not missed."""
         for title, sheet in self._free_sheets(_TITLES["demands"]).items():
             is_links = (signs := self._signs("links", title, sheet)) and signs.has_own_column
-            if self._signs("demands", title, sheet) and not (is_links and has_links):
+            if not has_links if is_links else self._signs("demands", title, sheet):
                 advice = "sheets named Demands, Links and Fibers are"
                 warnings.warn(f"{self.source.place(title)} is not read; {advice}", InputWarning, stacklevel=2)
 

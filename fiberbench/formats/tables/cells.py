@@ -6,8 +6,13 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
 
+import numpy as np
+
 from fiberbench.errors import InputError
+from fiberbench.model import Ints
 from fiberbench.model.checks import shown
+
+LARGEST = 2**62
 
 _PLAIN = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d{1,3})?", re.ASCII)
 _GROUPED = re.compile(r"[1-9]\d{0,2}([ '.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.ASCII)
@@ -75,6 +80,19 @@ def number_of(cell: Any, mark: str) -> Decimal:
     if len(text) > 100 or not _PLAIN.fullmatch(text):
         raise InputError(f"{shown(text)} is not a number")
     return Decimal(text.replace(",", "."))
+
+
+def plain_integers(cells: list[Any]) -> Ints | None:
+    """The quick way, for a column of nothing but integers."""
+    kinds = set(map(type, cells))
+    if kinds <= {int} or (kinds == {str} and "_" not in "".join(cells)):
+        try:
+            numbers = np.fromiter(map(int, cells), np.int64, len(cells))
+        except (ValueError, OverflowError):
+            return None
+        if ((numbers >= -LARGEST) & (numbers <= LARGEST)).all():
+            return numbers
+    return None
 
 
 def inert(text: str) -> str:

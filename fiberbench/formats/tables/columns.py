@@ -34,7 +34,7 @@ class Columns:
         for (rank, meaning), column in matches:
             if meaning not in self.form and meaning not in schema.optional:
                 continue
-            is_doubtful = rank >= GUESSED or meaning == "rate"
+            is_doubtful = rank >= GUESSED or (rank == EXACT and meaning == "rate")
             if meaning not in self.places:
                 if not (is_doubtful and meaning in _NUMERIC_MEANINGS) or self._may_be(meaning, column):
                     self.places[meaning], self.ranks[meaning] = [column], rank

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from fiberbench.formats.tables.cells import header_key, is_numeric, name_key, text_of
 from fiberbench.formats.tables.sheets import HEADER_WITHIN_ROWS, MOST_COLUMNS, Cells, Sheet
-from fiberbench.formats.tables.units import RATES
+from fiberbench.formats.tables.units import LENGTHS, RATES
 
 IGNORE = "ignore"
 CHOSEN, EXACT, GUESSED = -1, 0, 1
@@ -130,13 +130,13 @@ def _heads(sheet: Sheet, row: int, first_end: int) -> bool:
 
 @lru_cache(maxsize=4096)
 def gist(header: str) -> str:
-    """Its letters and digits, without remarks in brackets. With any unit of data rate, it ends in "gbps".
+    """Its letters and digits, without remarks in brackets. A unit there leaves "gbps" or "km" behind.
 
-    >>> gist("Qty (100G)"), gist("# of fibres"), gist("Demand [Tb/s]")
-    ('qty', 'nooffibers', 'demandgbps')
+    >>> gist("Qty (100G)"), gist("# of fibres"), gist("Demand [Tb/s]"), gist("Span (mi)")
+    ('qty', 'nooffibers', 'demandgbps', 'spankm')
     """
-    core = header_key(re.sub(r"[(\[{][^()\[\]{}]*[)\]}]", "", header).replace("#", "no")) or header_key(
-        header
-    )
-    is_rate = RATES.in_header(header) and not core.endswith("gbps")
-    return core.replace("fibre", "fiber") + "gbps" * bool(is_rate)
+    bare = re.sub(r"[(\[{][^()\[\]{}]*[)\]}]", "", header).replace("#", "no")
+    core = (header_key(bare) or header_key(header)).replace("fibre", "fiber")
+    if RATES.in_header(header) and not core.endswith("gbps"):
+        return core + "gbps"
+    return core + "km" * bool(header_key(bare) and LENGTHS.in_header(header) and not LENGTHS.in_header(bare))

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from itertools import compress
 from operator import itemgetter
@@ -13,11 +14,13 @@ from numpy.typing import NDArray
 from fiberbench.errors import InputError, InputWarning
 from fiberbench.formats.files import placed
 from fiberbench.formats.tables.cells import (
+    LARGEST,
     Uncalculated,
     doubtful_mark,
     evident_marks,
     never_calculated,
     number_of,
+    plain_integers,
     text_of,
 )
 from fiberbench.formats.tables.columns import Columns
@@ -29,12 +32,12 @@ from fiberbench.model.checks import shown
 
 __all__ = ["Schema", "Table", "rows_named"]
 
-_LARGEST = 2**62
 _ROWS_NAMED = 8
 
 
 def rows_named(numbers: Ints) -> str:
-    numbers = np.unique(numbers)
+    numbers = np.sort(numbers)
+    numbers = numbers[np.diff(numbers, prepend=-1) > 0]
     more = f" and {len(numbers) - _ROWS_NAMED:,} more" * (len(numbers) > _ROWS_NAMED)
     return f"row{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:_ROWS_NAMED]))}{more}"
 
@@ -62,6 +65,7 @@ class Table:
         if min(map(len, rows), default=width) < width:
             rows = [row if len(row) >= width else [*row, *[""] * width] for row in rows]
         self.rows = rows
+        self._cells: dict[str, list[Any]] = {}
         self._fill_merged_ends(sheet, begin)
         self.remarks = self._drop_empty_rows()
         """The numbers of the rows left out that hold something in another column."""
@@ -109,18 +113,21 @@ class Table:
         if len(rows):
             is_kept = np.ones(len(self), dtype=np.bool_)
             is_kept[rows] = False
-            self.rows, self.row_numbers = (
-                list(compress(self.rows, is_kept.tolist())),
-                self.row_numbers[is_kept],
-            )
+            self._cells.clear()
+            self.rows = list(compress(self.rows, is_kept.tolist()))
+            self.row_numbers = self.row_numbers[is_kept]
 
     def cells(self, meaning: str) -> list[Any]:
+        """Not to be changed: a column is collected once."""
+        if meaning in self._cells:
+            return self._cells[meaning]
         first, *others = self.columns.places[meaning]
         cells = list(map(itemgetter(first), self.rows))
         for other in others:
             cells = [
                 cell if text_of(cell) else row[other] for cell, row in zip(cells, self.rows, strict=True)
             ]
+        self._cells[meaning] = cells
         return cells
 
     def texts(self, meaning: str) -> list[str]:
@@ -132,8 +139,10 @@ class Table:
 
     def blanks(self, meaning: str) -> list[int]:
         """The rows in which the cell is empty."""
-        texts = self.texts(meaning)
-        return [] if all(texts) else [row for row, text in enumerate(texts) if not text]
+        with suppress(TypeError):
+            if all(map(str.strip, self.cells(meaning))):
+                return []
+        return [row for row, text in enumerate(self.texts(meaning)) if not text]
 
     def numbers(self, meaning: str, blank: int | None = None, are_whole: bool = False) -> list[Decimal]:
         return self._parsed(meaning, self.cells(meaning), blank, are_whole)
@@ -152,12 +161,12 @@ class Table:
         return self._parsed(meaning, cells, blank, are_whole=False), unit or ""
 
     def whole_numbers(self, meaning: str, blank: int | None = None) -> Ints:
-        if (plain := _plain_integers(self.cells(meaning))) is not None:
+        if (plain := plain_integers(self.cells(meaning))) is not None:
             return plain
         numbers = self.numbers(meaning, blank, are_whole=True)
         for number in dict.fromkeys(numbers):
-            if abs(number) > _LARGEST or number != int(number):
-                cause = "is too large" if abs(number) > _LARGEST else "is not a whole number"
+            if abs(number) > LARGEST or number != int(number):
+                cause = "is too large" if abs(number) > LARGEST else "is not a whole number"
                 raise self.error(numbers.index(number), f"{number} {cause}", meaning)
         return np.fromiter(map(int, numbers), np.int64, len(numbers))
 
@@ -208,16 +217,3 @@ class Table:
         remarks: Ints = self.row_numbers[[row for row in empty if is_filled(self.rows[row])]]
         self.drop(empty)
         return remarks
-
-
-def _plain_integers(cells: list[Any]) -> Ints | None:
-    """The quick way, for a column of nothing but integers."""
-    kinds = set(map(type, cells))
-    if kinds <= {int} or (kinds == {str} and "_" not in "".join(cells)):
-        try:
-            numbers = np.fromiter(map(int, cells), np.int64, len(cells))
-        except (ValueError, OverflowError):
-            return None
-        if ((numbers >= -_LARGEST) & (numbers <= _LARGEST)).all():
-            return numbers
-    return None
