@@ -91,7 +91,7 @@ def verify(
 
     instance, _ = running.read(file, reading, wavelengths)
     with running.warning_on_failure(instance.provenance.warnings):
-        verdict = verify_file(instance, plan)
+        verdict = verify_file(instance, plan, encoding=reading["encoding"])
         problem, value = verdict.plan.problem, verdict.value
         if problem == "pack" and value > (wavelengths or value):
             raise InvalidPlan("wavelength range", f"the packing needs {value} wavelengths, not {wavelengths}")
@@ -125,7 +125,7 @@ def plot(
     drawn: Result | Verdict | None = None
     if plan is not None:
         with running.warning_on_failure(instance.provenance.warnings):
-            drawn = verify_file(instance, plan)
+            drawn = verify_file(instance, plan, encoding=reading["encoding"])
         running.warn(warnings_for(instance, drawn.plan.problem, drawn.value))
     else:
         running.warn(warnings_for(instance, problem))

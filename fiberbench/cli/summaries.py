@@ -71,7 +71,9 @@ def describe_bottleneck(instance: AnyInstance, result: Result) -> Iterator[str]:
         [f"{first}-{last}" if first != last else first, *rest]
         for first, last, *rest in links[:_MOST_BOTTLENECKS]
     ]
-    yield from _table(rows, ["link", "from", "to", "lightpaths", "fibers"], texts=range(3))
+    # On free routes the load is one packing's, and no part of the proof.
+    load = "lightpaths in the best packing" if isinstance(instance, Mesh) else "lightpaths"
+    yield from _table(rows, ["link", "from", "to", load, "fibers"], texts=range(3))
     if len(links) > len(rows):
         yield f"and {len(links) - len(rows):,} more"
 

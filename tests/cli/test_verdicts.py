@@ -128,3 +128,11 @@ def test_a_packing_beyond_a_fibers_wavelengths_is_warned_of():
 def test_optimal_holds_on_named_routes(changes, routes):
     assert assumptions(SQUARE.replace(**changes))["routes"] == f"optimal holds on {routes}"
     assert assumptions(CROSSING)["switching"].startswith("not assumed")
+
+
+def test_the_code_page_holds_for_the_plan_too(cli):
+    write(Instance.line([[1, 1]], 1, nodes=["Łódź", "Płock"]), "a.json")
+    cli("solve", "a.json", "-a", "simple", "-o", "plan.csv")
+    Path("plan.csv").write_bytes(Path("plan.csv").read_text("utf-8-sig").encode("windows-1250"))
+    assert cli("verify", "a.json", "plan.csv")[0] == 1
+    assert cli("verify", "a.json", "plan.csv", "--encoding", "windows-1250")[0] == 0

@@ -213,3 +213,8 @@ def test_random_damage_gets_a_message_or_leaves_a_valid_plan(tmp_path, suffix):
             except (InputError, InvalidPlan) as error:
                 outcomes.add(type(error))
     assert outcomes == {None, InputError, InvalidPlan}
+
+
+def test_a_workbook_of_the_first_version_still_verifies():
+    verdict = verify_file(LINE, support.ROOT / "tests/data/first_version_plan.xlsx")
+    assert (verdict.value, verdict.stated_bound, verdict.optimal) == (31, 31, True)

@@ -12,6 +12,7 @@ from fiberbench.formats.tables.table import Table
 from fiberbench.model import Ints
 from fiberbench.model.checks import shown
 
+_ENDS = ("source", "destination")
 _HALF_A_THOUSANDTH = 0.0005
 
 
@@ -49,7 +50,7 @@ def check_ends(
     table: Table, right: Columns, subject: Callable[[int], str], *, is_directed: bool = False
 ) -> None:
     """Unless it ``is_directed``, a row may name its two nodes in either order."""
-    ends = [end for end in ("source", "destination") if end in table]
+    ends = [end for end in _ENDS if end in table]
     texts: dict[str, list[str]] = {}
     for end in ends:
         for row, text in differing(table, end, right[end]):
@@ -58,7 +59,8 @@ def check_ends(
             if is_directed or any(
                 key_of(texts[a][row]) not in ("", key_of(right[b][row])) for a, b in others
             ):
-                detail = f"the {end} is {shown(text)}, but {subject(row)} has {shown(right[end][row])} there"
+                nodes = " to ".join(str(right[each][row]) for each in _ENDS)
+                detail = f"the {end} is {shown(text)}, but {subject(row)} joins {nodes}"
                 raise mismatch(table, row, "node names", detail)
 
 

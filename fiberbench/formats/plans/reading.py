@@ -23,16 +23,16 @@ def read_plan(path: FilePath, instance: AnyInstance | None = None) -> AnyPlan:
     return read_saved_plan(path, instance).plan
 
 
-def verify_file(instance: AnyInstance, path: FilePath) -> Verdict:
+def verify_file(instance: AnyInstance, path: FilePath, *, encoding: str | None = None) -> Verdict:
     """Check a plan file's plan, names, value, bound and certificate, or raise ``InvalidPlan``."""
     if not isinstance(instance, AnyInstance):
         raise InputError("verify_file takes an Instance or a Mesh, and the path of a plan")
-    return read_saved_plan(path, instance).judge(instance)
+    return read_saved_plan(path, instance, encoding).judge(instance)
 
 
-def read_saved_plan(path: FilePath, instance: AnyInstance | None) -> SavedPlan:
+def read_saved_plan(path: FilePath, instance: AnyInstance | None, encoding: str | None = None) -> SavedPlan:
     with files.collector_paused():
-        source = Source(as_path(path))
+        source = Source(as_path(path), encoding)
         if source.is_json:
             with placed(path):
                 return json_file.plan_in(source.text)
