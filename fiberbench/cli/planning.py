@@ -142,7 +142,7 @@ def export(
     output: Annotated[Path, Option("-o", "--output", metavar="MODEL", help="An .mps or .lp file.")],
     wavelengths: o.Wavelengths = None,
     model: Annotated[
-        str | None, Option(metavar="NAME", help="On a line or ring: start-grouped, pairing or textbook.")
+        str | None, Option(metavar="NAME", help="start-grouped, pairing or textbook; on a mesh, flow.")
     ] = None,
     packing: Annotated[
         bool, Option("--pack", help="The packing model, though wavelengths are given.")

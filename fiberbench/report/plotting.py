@@ -6,7 +6,6 @@ from fiberbench.formats.plans import Verdict
 from fiberbench.model import AnyInstance, AnyPlan, Mesh, Number, Result
 from fiberbench.report.canvas import label
 from fiberbench.report.plan_picture import plan_picture
-from fiberbench.solving.remarks import measured, with_unit
 from fiberbench.verifier import verify
 
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
@@ -33,8 +32,7 @@ def plot(
         words = [] if drawn is None or value is None else [_worth(instance, drawn, value)]
         if isinstance(plan, Result | Verdict):
             bound = plan.lower_bound if isinstance(plan, Result) else plan.checked_bound
-            below = f"lower bound {measured(instance, plan.plan.problem, bound)}"
-            words.append("optimal" if plan.optimal else below)
+            words.append("optimal" if plan.optimal else f"lower bound {bound:,}")
         title = ": ".join(filter(None, (label(instance.name, 36), ", ".join(words))))
     picture = plan_picture(instance, drawn, str(title), path.suffix.lower()[1:])
     with replacing(path) as temporary:
@@ -45,5 +43,5 @@ def _worth(instance: AnyInstance, plan: AnyPlan, value: Number) -> str:
     if plan.problem == "pack":
         return counted(int(value), "wavelength")
     if instance.provenance.unit:
-        return f"{with_unit(instance, value)} of {'new ' * isinstance(instance, Mesh)}fiber"
-    return f"{'new fiber of ' * isinstance(instance, Mesh)}length {value}"
+        return f"{value:,} {instance.provenance.unit} of {'new ' * isinstance(instance, Mesh)}fiber"
+    return f"{'new fiber of ' * isinstance(instance, Mesh)}length {value:,}"

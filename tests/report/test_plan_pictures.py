@@ -81,7 +81,7 @@ def test_a_map_shows_laid_and_new_fibers_and_how_full_each_link_is(tmp_path):
     links, demands = [[1, 2], [2, 1], [2, 3], [1, 3]], [[1, 3, 5], [2, 1]]
     mesh = Mesh(["<A>", "$Birch$", "C"], links, demands, 2, laid=[1, 7, 0, 0], routes=[[1, 3], [2]])
     plot(mesh, solve(mesh, "first-fit"), tmp_path / "p.svg")
-    wanted = {"1+2", "7", "0+3", "83%", "7%", "<A> – $Birch$ #1", "$Birch$ – C", "laid (8 in all)", "none"}
+    wanted = {"1+2", "7", "0+3", "83%", "7%", "<A> – $Birch$ #1", "$Birch$ – C", "laid+new", "none"}
     assert wanted | {"new fiber of length 5, optimal"} <= set(texts_in(tmp_path / "p.svg"))
     with pytest.raises(InvalidPlan):
         plot(mesh, MeshPlan([1, 7, 0, 0], []), tmp_path / "p.svg")

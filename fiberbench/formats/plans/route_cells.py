@@ -11,7 +11,7 @@ from fiberbench.model import Ints, Mesh, Routes
 from fiberbench.model.checks import shown
 from fiberbench.verifier.common import check_numbers
 
-_NUMBER = re.compile(r"\s*(\d{1,18})(?:[.,]0+)?\s*", re.ASCII)
+_NUMBERS = re.compile(r"\d{1,18}(?:\s*\|\s*\d{1,18})*", re.ASCII)
 
 
 def lists_in(table: Table, meaning: str) -> Routes:
@@ -20,9 +20,10 @@ def lists_in(table: Table, meaning: str) -> Routes:
     known: dict[str, list[int]] = {"": []}
     for row, text in enumerate(texts):
         if text not in known:
-            known[text] = [int(found[1]) for part in text.split("|") if (found := _NUMBER.fullmatch(part))]
-            if len(known[text]) <= text.count("|"):
+            whole = re.sub(r"^(\d+)[.,]0+$", r"\1", text)  # a spreadsheet takes a list of one for a number
+            if not _NUMBERS.fullmatch(whole):
                 raise table.error(row, f"{shown(text)} is no list of whole numbers, such as 1 | 2", meaning)
+            known[text] = list(map(int, whole.split("|")))
     return Routes.of([known[text] for text in texts], "row")
 
 

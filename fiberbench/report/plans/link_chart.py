@@ -47,8 +47,10 @@ def draw_chart(page: Page, box: tuple[float, ...], mesh: Mesh, plan: MeshPlan, u
         if cells_width >= _NARROWEST_CELLS:
             break
     for links, heading, named, indent in zip(panels, headings, has_names, indents, strict=False):
-        tall = pitch * len(links) if named else height
-        axes = page.axes(left + indent, bottom + height - tall, cells_width, tall)
+        tall = pitch * len(links if named else panels[0])
+        axes = page.axes(
+            left + indent, bottom + (height + pitch * len(panels[0])) / 2 - tall, cells_width, tall
+        )
         _draw_cells(axes, mesh, plan, links)
         axes.set_title(heading, loc="left", x=-indent / cells_width * is_named, fontsize=11, pad=8)
         if named:

@@ -20,6 +20,7 @@ _MOST_NAMED, _NAMED_OF_MANY = 150, 30
 _MOST_BADGES = 220
 _MOST_DETAILED_LINKS = 3_000  # beyond this, links are straight and without arrows, and an SVG holds an image
 _LONGEST_NAME_INSIDE = 3
+_MOST_STRETCH = 1.4  # of a wide network, into the free height: more room for names, but a less true map
 _CURVE_POINTS = 17
 _MARGIN = np.array([42, 20])
 
@@ -29,12 +30,14 @@ class Map:
         self.axes, self.mesh, self.frame = axes, mesh, frame
         axes.set(xlim=(0, frame[0]), ylim=(0, frame[1]))
         axes.set_axis_off()
+        wide, tall = np.ptp(positions, axis=0) / frame
+        positions = positions * [1, np.clip(wide / max(tall, wide / 10), 1, _MOST_STRETCH)]
         extent = np.ptp(positions, axis=0)
         area = (extent / (extent / frame).max()).clip(frame / 2).prod()
         room = math.sqrt(area / len(mesh.nodes))
         self.font_size = float(np.clip(room / 7.8, 6.5, 11))
         is_short = all(len(name) <= _LONGEST_NAME_INSIDE and name.isascii() for name in mesh.nodes)
-        self.has_names_inside = is_short and len(mesh.nodes) <= _MOST_NAMED
+        self.has_names_inside = is_short and self.names_all and mesh.coordinates is None
         self.radius = 1.1 * self.font_size if self.has_names_inside else float(np.clip(room / 20, 0.7, 5))
         self.widest = float(np.clip(math.sqrt(area / mesh.link_count) / 10, 2.5, 8))
         points = self._fitted(positions)

@@ -39,7 +39,8 @@ def mesh_page(mesh: Mesh, plan: MeshPlan | None, title: str) -> Page:
     page.text(_EDGE, page.height - 26, label(title, 85), 16, weight="bold")
     page.text(_EDGE, page.height - 44, _caption(mesh, plan, drawing), color="#52606d")
     if usage is not None:
-        page.legend(_EDGE - 3, 10, _fiber_marks(usage, drawing.has_badges), "lower left", "Fibers on a link")
+        heading = f"Fibers on a link (in all, {usage.laid.sum():,} laid and {usage.new.sum():,} new)"
+        page.legend(_EDGE - 3, 10, _fiber_marks(usage, drawing.has_badges), "lower left", heading)
         shades = [Patch(facecolor=COLORS(shade), label=name) for shade, name in enumerate(CLASS_NAMES)]
         heading = "In use: of a link's capacity on the map, of its fibers in the chart"
         page.legend(page.width - _EDGE / 2, 10, shades, "lower right", heading)
@@ -74,9 +75,9 @@ def _fiber_marks(usage: Usage, has_badges: bool) -> list[Any]:
             line(ACCENT, f"wider is more, up to {most:,}" if most > 1 else "one fiber; wider is fuller")
         )
     if has_badges and laid:
-        marks.append(Patch(facecolor="white", edgecolor=INK, label=f"laid ({laid:,} in all)"))
+        marks.append(Patch(facecolor="white", edgecolor=INK, label="number laid"))
     if has_badges and new:
-        words = f"laid+new ({new:,} new)" if laid else f"new ({new:,} in all)"
+        words = "laid+new" if laid else "number to lay"
         marks.append(Patch(facecolor=NEW_FILL, edgecolor=WARM, label=words))
     if laid and new:
         marks.append(line(WARM, "gets new fiber"))
