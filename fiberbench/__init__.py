@@ -10,6 +10,7 @@ from fiberbench.errors import CannotPack, InputError, InputWarning, InvalidPlan
 
 if TYPE_CHECKING:
     from fiberbench import approx
+    from fiberbench.bench.gate.check import check_run
     from fiberbench.families import generate
     from fiberbench.formats import read, read_plan, write, write_plan
     from fiberbench.formats.exporting import export
@@ -19,11 +20,13 @@ if TYPE_CHECKING:
     from fiberbench.solving import pack, solve
     from fiberbench.solving.bottlenecks import bottleneck
     from fiberbench.solving.remarks import assumptions, warnings_for
+    from fiberbench.study import BenchmarkRun, benchmark, read_runs
     from fiberbench.verifier import checked_bound, verify
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "BenchmarkRun",
     "CannotPack",
     "InputError",
     "InputWarning",
@@ -36,7 +39,9 @@ __all__ = [
     "Verdict",
     "approx",
     "assumptions",
+    "benchmark",
     "bottleneck",
+    "check_run",
     "checked_bound",
     "export",
     "generate",
@@ -44,6 +49,7 @@ __all__ = [
     "plot",
     "read",
     "read_plan",
+    "read_runs",
     "solve",
     "verify",
     "verify_file",
@@ -63,6 +69,8 @@ _HOMES = {
     "report.plotting": ("plot",),
     "solving.bottlenecks": ("bottleneck",),
     "solving.remarks": ("assumptions", "warnings_for"),
+    "study": ("BenchmarkRun", "benchmark", "read_runs"),
+    "bench.gate.check": ("check_run",),
     "verifier": ("checked_bound", "verify"),
 }
 

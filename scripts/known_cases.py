@@ -12,7 +12,7 @@ from tabulate import tabulate
 
 import fiberbench
 from fiberbench import InputError, Result
-from fiberbench.bench.jobs import warm_up
+from fiberbench.bench.child import warm_up
 from fiberbench.families import generate_with_optimum
 from fiberbench.model import AnyInstance
 

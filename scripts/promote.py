@@ -3,9 +3,9 @@
 import sys
 from pathlib import Path
 
-from fiberbench.bench.gate import failures
+from fiberbench.bench.gate.values import failures
 from fiberbench.bench.manifest import read_manifest
-from fiberbench.bench.rows import read_rows
+from fiberbench.bench.row_files import read_rows
 from fiberbench.formats.files import write_text
 
 KEPT = ("ratios.csv", "ratios.md", "run.json", "timings.csv")

@@ -1,23 +1,26 @@
 """The instances of a run: how to get each again, and the facts that its rows need."""
 
 import hashlib
-import os
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from fiberbench.errors import InputError, InputWarning
-from fiberbench.families import generate_with_optimum
+from fiberbench.families import find_family, generate_with_optimum
 from fiberbench.formats.files import placed
-from fiberbench.formats.instances import Flags, read_explained
-from fiberbench.model import Instance, Number, Problem
+from fiberbench.formats.flags import Flags
+from fiberbench.formats.instances import read
+from fiberbench.model import AnyInstance, Number, Problem
 from fiberbench.runtime.sharing import sharing
 from fiberbench.solving.posing import pose, problems_of
-from fiberbench.solving.question import Shape
+from fiberbench.solving.question import Network, Shape
 
-_SUFFIXES = (".json", ".csv", ".tsv", ".txt", ".xlsx", ".xls")
-_PATH_FLAGS = ("network", "fibers")
+_SUFFIXES = (".json", ".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".xml", ".gml", ".graphml", ".trf")
+WORST = "worst"
+"""The name of a folder of worst cases."""
+PATH_FLAGS = ("network", "fibers")
 
 
 class Generated(NamedTuple):
@@ -27,39 +30,63 @@ class Generated(NamedTuple):
     wavelengths: int
     seed: int
 
-    def load(self) -> tuple[Instance, int | None]:
+    def load(self) -> tuple[AnyInstance, int | None]:
         return generate_with_optimum(*self)
 
-    def saved(self, folder: Path) -> dict[str, Any]:
+    def saved(self) -> dict[str, Any]:
         return self._asdict()
+
+    @property
+    def is_hand_picked(self) -> bool:
+        return find_family(self.family).make.__module__.endswith(".adversarial")
 
 
 class Stored(NamedTuple):
     path: Path
     flags: Flags
 
-    def load(self) -> tuple[Instance, int | None]:
-        return read_explained(self.path, self.flags)[0], None
+    def load(self) -> tuple[AnyInstance, int | None]:
+        return read(self.path, **self.flags._asdict()), None
 
-    def saved(self, folder: Path) -> dict[str, Any]:
-        """Paths are relative to the results' folder, so that the two can move together."""
+    def saved(self) -> dict[str, Any]:
         given = {key: value for key, value in self.flags._asdict().items() if value != getattr(Flags(), key)}
-        paths = {"file": self.path} | {key: given[key] for key in _PATH_FLAGS if key in given}
-        return given | {
-            key: os.path.relpath(Path(path).resolve(), folder.resolve()) for key, path in paths.items()
-        }
+        paths = {"file": self.path} | {key: given[key] for key in PATH_FLAGS if key in given}
+        return given | {key: str(Path(path).resolve()) for key, path in paths.items()}
+
+    @property
+    def is_hand_picked(self) -> bool:
+        return self.path.resolve().parent.name == WORST
 
 
-Origin = Generated | Stored
+class Given(NamedTuple):
+    """An object, from Python."""
+
+    instance: AnyInstance
+
+    def load(self) -> tuple[AnyInstance, int | None]:
+        return self.instance, None
+
+    def saved(self) -> dict[str, Any]:
+        return {}
+
+    @property
+    def is_hand_picked(self) -> bool:
+        return False
 
 
-def origin_from(saved: dict[str, Any], folder: Path) -> Origin:
-    if "file" not in saved:
-        return Generated(**saved)
-    flags = {
-        key: folder / value if key in _PATH_FLAGS else value for key, value in saved.items() if key != "file"
-    }
-    return Stored(folder / saved["file"], Flags(**flags))
+Origin = Generated | Stored | Given
+
+
+def instance_again(saved: dict[str, Any], problem: str, digest: str) -> AnyInstance | None:
+    """From what an origin saved, unless it is gone or has changed."""
+    with suppress(InputError, TypeError), warnings.catch_warnings(action="ignore", category=InputWarning):
+        flags = {key: value for key, value in saved.items() if key != "file"}
+        instance = (
+            Stored(Path(saved["file"]), Flags(**flags)) if "file" in saved else Generated(**saved)
+        ).load()[0]
+        if any(each == problem and digest_of(instance, each) == digest for each in problems_of(instance)):
+            return instance
+    return None
 
 
 class Case(NamedTuple):
@@ -78,8 +105,16 @@ class Case(NamedTuple):
     simple_bound: Number
     """The load bound, or for packing the span bound."""
     built_optimum: int | None
+    network: Network
+    outline: str
+    links: int
+    wavelengths: int | None
+    """On a fiber; none for packing, where their number is the answer."""
+    laid_length: Number
+    is_hand_picked: bool
+    """Made to be hard for an algorithm, so it says nothing about a mean."""
 
-    def instance(self) -> Instance:
+    def instance(self) -> AnyInstance:
         with warnings.catch_warnings(action="ignore", category=InputWarning):  # given at the first reading
             instance = self.origin.load()[0]
         if digest_of(instance, self.problem) != self.digest:
@@ -91,13 +126,13 @@ def cases_from(origin: Origin, family: str) -> list[Case]:
     """An instance with given fibers is packed, and one with wavelengths is minimized; it may be both."""
     instance, optimum = origin.load()
     cases = []
-    with placed(origin.path if isinstance(origin, Stored) else instance.name), sharing():
+    with placed(origin.path if isinstance(origin, Stored) else instance.name or "an instance"), sharing():
         for problem in problems_of(instance):
             question = pose(instance, problem)
             case = Case(
                 origin,
                 family,
-                instance.name,
+                instance.name or "instance",
                 problem,
                 question.shape,
                 digest_of(instance, problem),
@@ -106,6 +141,12 @@ def cases_from(origin: Origin, family: str) -> list[Case]:
                 instance.to_length(instance.total_units),
                 question.shown(question.bound().value),
                 optimum,
+                question.network,
+                question.outline,
+                instance.link_count,
+                instance.wavelengths if question.measure == "length" else None,
+                question.laid_length,
+                origin.is_hand_picked,
             )
             cases.append(case)
     return cases
@@ -126,7 +167,7 @@ def cases_at(path: Path, flags: Flags, family: str | None = None) -> Iterator[Ca
                 warnings.warn(f"skipped {error}", InputWarning, stacklevel=2)
 
 
-def digest_of(instance: Instance, problem: Problem) -> str:
+def digest_of(instance: AnyInstance, problem: Problem) -> str:
     """Of the content that decides the answer, so not of any name."""
     values, tables = pose(instance, problem).content()
     digest = hashlib.sha256(repr(values).encode())

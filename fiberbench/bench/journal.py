@@ -2,68 +2,117 @@
 
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from filelock import FileLock, Timeout
 
-from fiberbench.bench.jobs import Outcome
+from fiberbench.bench.outcome import Outcome
 from fiberbench.errors import InputError
-from fiberbench.model import Plan
+from fiberbench.model import AnyPlan, MeshPlan, Plan
 
 MOST_LIGHTPATHS_KEPT = 1_000
 """Plans up to this size are kept, for the report's pictures."""
+
+JOURNAL = "journal.jsonl"
 
 
 class Journal:
     """One JSON line for each outcome. Lines are only ever added, and a torn one is passed over."""
 
-    def __init__(self, file: IO[bytes]) -> None:
+    def __init__(self, lines: Iterable[bytes] = (), file: IO[bytes] | None = None) -> None:
         self._file = file
         self._outcomes: dict[str, Outcome] = {}
-        self._offsets: dict[str, int] = {}
-        file.seek(0)
-        offset, line = 0, b"\n"
-        for line in file:
+        self._plans: dict[str, str] = {}
+        self._is_torn = False
+        for line in lines:
+            self._is_torn = not line.endswith(b"\n")
             with suppress(ValueError, TypeError, KeyError, AttributeError):
-                record = json.loads(line)
-                key = record.pop("key")
-                self._outcomes[key], self._offsets[key] = Outcome(**record)._replace(plan=None), offset
-            offset += len(line)
+                self._take(json.loads(line))
         # An error's cause may have been mended where no digest sees it, so it is tried again.
         self._outcomes = {key: each for key, each in self._outcomes.items() if each.status != "error"}
-        if not line.endswith(b"\n"):
-            file.write(b"\n")
 
     def get(self, key: str) -> Outcome | None:
         return self._outcomes.get(key)
 
-    def plan(self, key: str) -> Plan | None:
-        self._file.seek(self._offsets[key])
-        tables = json.loads(self._file.readline())["plan"]
-        return Plan(*tables) if tables else None
+    def plan(self, label: str) -> AnyPlan | None:
+        """The latest one under this label."""
+        with suppress(ValueError, TypeError, KeyError):
+            tables = json.loads(self._plans[label])
+            return (MeshPlan if "lightpaths" in tables else Plan)(**tables)
+        return None
 
-    def add(self, key: str, outcome: Outcome) -> None:
-        plan, tables = outcome.plan, None
-        if plan is not None and len(plan.assignments) + len(plan.fibers) <= 2 * MOST_LIGHTPATHS_KEPT:
-            tables = [plan.fibers.tolist(), plan.assignments.tolist(), plan.problem, plan.wavelengths]
-        record = {"key": key} | outcome._asdict() | {"plan": tables}
-        self._outcomes[key], self._offsets[key] = outcome._replace(plan=None), self._file.seek(0, os.SEEK_END)
-        self._file.write(json.dumps(record, separators=(",", ":")).encode() + b"\n")
-        self._file.flush()
-        os.fsync(self._file.fileno())
+    def add(self, key: str, outcome: Outcome, label: str = "") -> None:
+        plan, text = outcome.plan, None
+        if label and plan and len(plan.assignments) + len(plan.fibers) <= 2 * MOST_LIGHTPATHS_KEPT:
+            tables = plan.tables() | {"problem": plan.problem, "wavelengths": plan.wavelengths}
+            text = json.dumps(tables, separators=(",", ":"))
+        self._write({"key": key, "label": label} | outcome._asdict() | {"plan": text})
+
+    def retire(self, keys: Iterable[str]) -> None:
+        """These outcomes are never used again."""
+        if known := [key for key in keys if key in self._outcomes]:
+            self._write({"retired": known})
+
+    def _take(self, record: dict[str, Any]) -> None:
+        if "retired" in record:
+            for key in record["retired"]:
+                self._outcomes.pop(key, None)
+            return
+        key, label, plan = record.pop("key"), record.pop("label", ""), record.pop("plan")
+        self._outcomes[key] = Outcome(**record)
+        if label and plan:
+            self._plans[label] = plan
+
+    def _write(self, record: dict[str, Any]) -> None:
+        if self._file is not None:
+            data = b"\n" * self._is_torn + json.dumps(record, separators=(",", ":")).encode() + b"\n"
+            try:
+                while data:
+                    data = data[self._file.write(data) :]
+                os.fsync(self._file.fileno())
+            except OSError as error:
+                raise InputError(
+                    f"{self._file.name}: cannot be written: {error.strerror}; "
+                    "finished runs are saved, and the same command goes on from here"
+                ) from None
+            self._is_torn = False
+        self._take(record)
+
+
+def read_journal(folder: Path) -> Journal:
+    """Only to look at. A folder need not have one."""
+    with suppress(OSError), (folder / JOURNAL).open("rb") as lines:
+        return Journal(lines)
+    return Journal()
 
 
 @contextmanager
-def open_journal(folder: Path, fresh: bool) -> Iterator[Journal]:
-    """Holds the folder's lock, which the system releases however the process ends."""
+def open_journal(folder: Path | None, fresh: bool) -> Iterator[Journal]:
+    """Without a folder, in memory alone."""
+    if folder is None:
+        yield Journal()
+        return
+    with locked(folder):
+        try:
+            file = (folder / JOURNAL).open("wb" if fresh else "ab", buffering=0)
+        except OSError as error:
+            raise InputError(f"{folder / JOURNAL}: cannot be written: {error.strerror}") from None
+        with file:
+            with (folder / JOURNAL).open("rb") as lines:
+                journal = Journal(lines if os.fstat(file.fileno()).st_size else (), file)
+            yield journal
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Makes the folder and holds its lock, which the system releases however the process ends."""
     lock = FileLock(folder / ".lock", timeout=0)
     try:
         folder.mkdir(parents=True, exist_ok=True)
         lock.acquire()
-        file = (folder / "journal.jsonl").open("a+b")
     except Timeout:
         raise InputError(
             f"{folder}: another run is writing here; wait for it, or choose another --out"
@@ -71,9 +120,6 @@ def open_journal(folder: Path, fresh: bool) -> Iterator[Journal]:
     except OSError as error:
         raise InputError(f"{folder}: cannot be used for results: {error.strerror}") from None
     try:
-        with file:
-            if fresh:
-                file.truncate(0)
-            yield Journal(file)
+        yield
     finally:
         lock.release()

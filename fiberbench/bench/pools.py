@@ -1,25 +1,24 @@
-"""Where jobs run: on this machine's cores, or on a Dask cluster."""
+"""Where jobs run; here, on this machine's cores."""
 
-import logging
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
-from typing import Any, NamedTuple
+from contextlib import closing, contextmanager
+from functools import partial
+from typing import NamedTuple
 
-from fiberbench.bench import jobs
-from fiberbench.bench.jobs import Job, Outcome
-from fiberbench.bench.versions import source_digest
-from fiberbench.errors import InputError, InputWarning
+from fiberbench.bench.calibration import Calibrator
+from fiberbench.bench.jobs import Crew, Job, attempt
+from fiberbench.bench.outcome import Outcome
+from fiberbench.errors import InputWarning, counted
 from fiberbench.runtime.clock import available_cores
-
-_CONNECT_SECONDS = 10
 
 
 class Pool(NamedTuple):
     submit: Callable[[Job], Future[Outcome]]
     slots: Callable[[], int]
     """How many jobs can run at once."""
+    description: str
 
 
 @contextmanager
@@ -28,43 +27,16 @@ def local_pool(processes: int) -> Iterator[Pool]:
     cores = available_cores()
     if processes > cores:
         warnings.warn(f"there are {cores} cores, so {cores} jobs run at once", InputWarning, stacklevel=3)
-    processes = min(processes, cores)
-    jobs.stopping.clear()
-    with ThreadPoolExecutor(processes) as executor:
+    processes, calibrator = min(processes, cores), Calibrator()
+    with closing(Crew()) as crew, ThreadPoolExecutor(processes) as executor:
+
+        def submit(job: Job) -> Future[Outcome]:
+            work = partial(attempt, job._replace(threads=cores // processes), crew)
+            return executor.submit(calibrator.around, work)
+
         try:
-            yield Pool(
-                lambda job: executor.submit(
-                    jobs.attempt_calibrated, job._replace(threads=cores // processes)
-                ),
-                lambda: processes,
-            )
+            yield Pool(submit, lambda: processes, f"{counted(processes, 'job')} at a time")
         except BaseException:
-            jobs.stopping.set()
+            crew.stopping.set()
             executor.shutdown(cancel_futures=True)
-            jobs.stopping.clear()
             raise
-
-
-@contextmanager
-def cluster_pool(address: str) -> Iterator[Pool]:
-    """Each job takes one thread of a worker. The scheduler runs a lost worker's jobs again."""
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("--scheduler needs Dask: install fiberbench with the extra `cluster`") from None
-    try:
-        client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
-    except (OSError, ValueError) as error:
-        raise InputError(f"--scheduler {address}: cannot connect: {error}") from None
-    with client:
-        if not client.nthreads():
-            logging.getLogger("fiberbench").info("Waiting for workers to join the cluster.")
-        executor = client.get_executor(pure=False)
-
-        def slots() -> int:
-            try:
-                return max(1, int(sum(client.nthreads().values())))
-            except Exception as error:
-                raise InputError(f"--scheduler {address}: the connection is lost: {error}") from None
-
-        yield Pool(lambda job: executor.submit(jobs.attempt_remotely, job, source_digest()), slots)

@@ -1,18 +1,18 @@
-"""A row for each instance and algorithm, with its ratios; and ``ratios.csv``."""
+"""A row for each run of an algorithm on an instance, with its ratios."""
 
-import csv
-import io
-from collections.abc import Iterator, Sequence
-from pathlib import Path
-from typing import Any, NamedTuple
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from typing import NamedTuple, TypeVar
 
 from fiberbench.bench.cases import Case
-from fiberbench.bench.jobs import Outcome
-from fiberbench.errors import InputError
-from fiberbench.formats.files import decode, placed, read_bytes, write_text
-from fiberbench.formats.tables.cells import inert
+from fiberbench.bench.outcome import Outcome
 from fiberbench.model import Number
-from fiberbench.solving import catalog
+from fiberbench.solving.catalog import Algorithm
+
+Key = TypeVar("Key", bound=Hashable)
+Item = TypeVar("Item")
+
+OWN = "own"
 
 
 class Row(NamedTuple):
@@ -39,10 +39,22 @@ class Row(NamedTuple):
     """The value does not depend on the clock."""
     unit_seconds: float | None = None
     digest: str = ""
+    links: int | None = None
+    wavelengths: int | None = None
+    seed: int | None = None
+    kind: str = "approximation"
+    """As in the table of algorithms, or ``OWN``."""
+    uses_seed: bool = False
+    hand_picked: bool = False
 
     @property
     def key(self) -> tuple[str, str, str, str]:
-        return self.family, self.instance, self.problem, self.algorithm.removeprefix("./")
+        return self.family, self.instance, self.problem, self.algorithm
+
+    @property
+    def content(self) -> tuple[str, ...]:
+        """The same for all rows of one instance, under whatever name."""
+        return (self.digest,) if self.digest else self.key[:3]
 
     @property
     def breaks_guarantee(self) -> bool:
@@ -58,10 +70,6 @@ class Row(NamedTuple):
         return _exceeds(self.lower_bound, self.best_known)
 
 
-_TEXTS = ("family", "instance", "problem", "algorithm", "status", "detail", "shape", "guarantee", "digest")
-_TRUTHS = ("proven", "repeatable")
-
-
 def _exceeds(value: Number | None, limit: Number | None) -> bool:
     return value is not None and limit is not None and value > limit
 
@@ -70,26 +78,39 @@ def ratio(value: Number | None, base: Number | None) -> float | None:
     return None if value is None or base is None else value / base if base else 1.0
 
 
-def rows_of(case: Case, reference: Outcome | None, outcomes: dict[str, Outcome]) -> Iterator[Row]:
-    """The bounds of a user's algorithm are only ever fiberbench's own."""
-    everything = [*outcomes.values(), *filter(None, [reference])]
+def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
+    groups = defaultdict(list)
+    for item in items:
+        groups[key(item)].append(item)
+    return dict(groups)
+
+
+class Entrant(NamedTuple):
+    """One run on a case."""
+
+    name: str
+    builtin: Algorithm | None
+    seed: int
+    outcome: Outcome
+
+
+def rows_of(case: Case, reference: Outcome | None, entrants: Sequence[Entrant]) -> Iterator[Row]:
+    """Anyone's verified plan may be the best known, but only fiberbench's own bounds are believed."""
+    references = [] if reference is None else [reference]
     built = [] if case.built_optimum is None else [case.built_optimum]
+    everything = [*references, *(each.outcome for each in entrants)]
     best = min([*(each.value for each in everything if each.value is not None), *built], default=None)
-    known = catalog.algorithms_for(case.problem)
-    trusted = [*(outcomes[name] for name in outcomes if name in known), *filter(None, [reference])]
+    trusted = [*references, *(each.outcome for each in entrants if each.builtin)]
     bound = max([case.simple_bound, *(each.lower_bound or 0 for each in trusted), *built])
-    for name, outcome in outcomes.items():
-        algorithm = known.get(name)
-        promises = (
-            [algorithm.guarantee(case.shape), algorithm.claim(case.shape)] if algorithm else [None, None]
-        )
-        limits = [
-            promise.limit(case.simple_bound, best, case.network_length)
+    for name, builtin, seed, outcome in entrants:
+        promises = [builtin.guarantee(case.shape), builtin.claim(case.shape)] if builtin else [None, None]
+        guarantee_limit, claim_limit = (
+            promise.limit(case.simple_bound, best, case.network_length, case.laid_length)
             if promise and best is not None
             else None
             for promise in promises
-        ]
-        asymptotic = algorithm.asymptotic if algorithm and case.shape == "line" else ""
+        )
+        asymptotic = builtin.asymptotic if builtin and case.shape == "line" else ""
         yield Row(
             case.family,
             case.name,
@@ -108,73 +129,37 @@ def rows_of(case: Case, reference: Outcome | None, outcomes: dict[str, Outcome])
             lightpaths=case.lightpaths,
             peak_fibers=case.peak_fibers,
             guarantee=str(promises[0] or asymptotic),
-            guarantee_limit=limits[0],
-            claim_limit=limits[1],
-            repeatable=algorithm is None or algorithm.kind != "exact",
+            guarantee_limit=guarantee_limit,
+            claim_limit=claim_limit,
+            repeatable=builtin is None or builtin.kind != "exact",
             unit_seconds=outcome.unit_seconds,
             digest=case.digest,
+            links=case.links,
+            wavelengths=case.wavelengths,
+            seed=seed,
+            kind=builtin.kind if builtin else OWN,
+            uses_seed=builtin.kind == "search" if builtin else outcome.uses_seed,
+            hand_picked=case.is_hand_picked,
         )
 
 
-def write_rows(path: Path, rows: Sequence[Row]) -> None:
-    def cell(column: str, value: Any) -> Any:
-        if isinstance(value, bool):
-            return str(value).lower()
-        if value is not None and column.startswith(("ratio", "seconds", "unit")):
-            return f"{value:.6f}" if "seconds" in column else round(value, 12)
-        return inert(value) if isinstance(value, str) else value
-
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(Row._fields)
-    writer.writerows(map(cell, Row._fields, row) for row in rows)
-    write_text(path, text.getvalue())
-
-
-def read_records(path: Path, needed: Sequence[str]) -> list[dict[str, str]]:
-    data = read_bytes(path)
-    with placed(path):
-        reader = csv.DictReader(io.StringIO(decode(data)[0], newline=""))
-        try:
-            records = list(reader)
-        except csv.Error as error:
-            raise InputError(f"line {reader.line_num}: {error}") from None
-        if missing := [column for column in needed if column not in (reader.fieldnames or ())]:
-            raise InputError(f"the column {missing[0]!r} is missing")
-        for number, record in enumerate(records, start=2):
-            if None in record or None in record.values():
-                raise InputError(f"row {number} has not one cell for each column")
-    return records
-
-
-def read_number(text: str, place: str) -> Number | None:
-    try:
-        number = None if not text else int(text) if text.isdigit() else float(text)
-        if number is None or 0 <= number < 1e30:
-            return number
-    except ValueError:
-        pass
-    raise InputError(f"{place}: {text[:40]!r} is not a number from 0 up")
-
-
-def read_rows(path: Path) -> list[Row]:
-    def value(column: str, text: str, number: int) -> Any:
-        if column in _TEXTS:
-            return text
-        return (
-            text.lower() == "true"
-            if column in _TRUTHS
-            else read_number(text, f"{path}, row {number}, {column}")
+def reconciled(rows: Sequence[Row]) -> list[Row]:
+    """Rows of one instance from several places, all against the best plan and bound that any of them knew."""
+    known = {
+        content: (
+            min((row.best_known for row in group if row.best_known is not None), default=None),
+            max((row.lower_bound for row in group if row.lower_bound is not None), default=None),
         )
-
-    needed = [column for column in Row._fields if column not in Row._field_defaults]
+        for content, group in grouped(rows, lambda row: row.content).items()
+    }
     return [
-        Row(
-            **{
-                column: value(column, text, number)
-                for column, text in record.items()
-                if column in Row._fields
-            }
+        row._replace(
+            best_known=best,
+            lower_bound=bound,
+            proven=best is not None and best == bound,
+            ratio_low=ratio(row.value, best),
+            ratio_high=ratio(row.value, bound),
         )
-        for number, record in enumerate(read_records(path, needed), start=2)
+        for row in rows
+        for best, bound in [known[row.content]]
     ]

@@ -1,135 +1,129 @@
-"""Run a suite into a folder, skipping what is already there."""
+"""Run a lineup, skipping what the journal already has."""
 
-import hashlib
+import logging
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from itertools import islice
-from pathlib import Path
-from typing import Any
+from itertools import chain, islice
 
-from fiberbench.bench.cases import Case
-from fiberbench.bench.jobs import Job, Outcome, check_loading, warm_up
+from fiberbench.bench import inputs
+from fiberbench.bench.child import warm_up
+from fiberbench.bench.jobs import Job
 from fiberbench.bench.journal import Journal
+from fiberbench.bench.lineup import Lineup
+from fiberbench.bench.outcome import Outcome
 from fiberbench.bench.pools import Pool
-from fiberbench.bench.rows import Row, rows_of, write_rows
-from fiberbench.bench.suite import Entry, Settings
-from fiberbench.bench.user_code import UserCode, user_code
-from fiberbench.bench.versions import source_digest, versions
-from fiberbench.errors import InputError
-from fiberbench.model import Instance, Plan, Problem
-from fiberbench.solving import catalog, custom
+from fiberbench.bench.rows import Entrant, Row, grouped, rows_of
+from fiberbench.bench.tasks import Task, plan_label, tasks_of
+from fiberbench.errors import InputError, counted
 
-_REFERENCE = ""  # in place of an algorithm's name: the run of `auto` that looks for the optimum
+Progress = Callable[[int, int, str], None]
+"""Runs done, runs in all, and the family at hand."""
+
 _SAVE_SECONDS = 1
 
 
-def load_user_codes(entries: Sequence[Entry]) -> dict[str, UserCode]:
-    names = dict.fromkeys(name for entry in entries for name in entry.settings.algorithms)
-    codes = {name: user_code(name) for name in names if custom.is_reference(name)}
-    for name, code in codes.items():
-        check_loading(name, code)
-    return codes
-
-
-def job_for(instance: Instance, problem: Problem, algorithm: str | UserCode, settings: Settings) -> Job:
-    return Job(instance, problem, algorithm, settings.time_limit, _keywords(problem, algorithm, settings))
-
-
-def _keywords(problem: Problem, algorithm: str | UserCode, settings: Settings) -> dict[str, Any]:
-    if isinstance(algorithm, UserCode):
-        return {}
-    heeded = {"seed", *catalog.find(algorithm, problem).options}
-    return {key: value for key, value in settings._asdict().items() if key in heeded}
-
-
 class Run:
-    def __init__(
-        self, entries: Sequence[Entry], codes: dict[str, UserCode], folder: Path, journal: Journal
-    ) -> None:
-        self.entries, self.codes, self.folder, self.journal = entries, codes, folder, journal
-        self._keys = [{name: self._key(entry, name) for name in self._names(entry)} for entry in entries]
-        self.total = sum(map(len, self._keys))
-        self.reused = sum(self._outcome(*pair) is not None for pair in self._all_jobs())
+    def __init__(self, lineup: Lineup, journal: Journal) -> None:
+        self._journal, self._codes = journal, lineup.codes
+        self._tasks = [list(tasks_of(entry, lineup.codes)) for entry in lineup.entries]
+        self._own = grouped((task for task in self._all() if task.builtin is None), lambda task: task.name)
+        self._retire_outdated()
+        self.total = sum(map(len, self._tasks))
+        self.reused = sum(self._outcome(task) is not None for task in self._all())
 
-    def execute(self, pool: Pool, on_progress: Callable[[int, str], None]) -> None:
+    def execute(self, pool: Pool, on_progress: Progress, save: Callable[[], None]) -> None:
         """Only a few jobs are out at a time, so only their instances are in memory."""
-        if self.reused < self.total:
-            warm_up()
+        for network in sorted({task.case.network for task in self._all() if not self._outcome(task)}):
+            warm_up(network)
         waiting, done, save_at = self._missing_jobs(), self.reused, 0.0
-        running: dict[Future[Outcome], tuple[int, str]] = {}
+        running: dict[Future[Outcome], Task] = {}
         while True:
-            for number, name, job in islice(waiting, max(0, pool.slots() - len(running))):
-                running[pool.submit(job)] = number, name
+            if (began := time.monotonic()) >= save_at:
+                save()
+                save_at = began + max(_SAVE_SECONDS, 50 * (time.monotonic() - began))
+            for task, job in islice(waiting, max(0, pool.slots() - len(running))):
+                running[pool.submit(job)] = task
             if not running:
                 break
             for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
-                number, name = running.pop(future)
-                self._record(number, name, _result_of(future))
+                task = running.pop(future)
+                self._record(task, _result_of(future))
                 done += 1
-                on_progress(done, self.entries[number].case.family)
-            if (began := time.monotonic()) >= save_at:
-                write_rows(self.folder / "ratios.csv", self.rows())
-                save_at = began + max(_SAVE_SECONDS, 50 * (time.monotonic() - began))
-        write_rows(self.folder / "ratios.csv", self.rows())
+                on_progress(done, self.total, task.case.family)
+        save()
 
     def rows(self) -> list[Row]:
+        outcomes = [[self._outcome(task) for task in tasks] for tasks in self._tasks]
+        sampled = grouped(filter(None, chain(*outcomes)), lambda outcome: outcome.calibrator)
+        units = {name: min(each.unit_seconds or 0 for each in group) for name, group in sampled.items()}
         rows: list[Row] = []
-        for number, (case, settings) in enumerate(self.entries):
-            outcomes = {name: found for name in settings.algorithms if (found := self._outcome(number, name))}
-            rows += rows_of(case, self._outcome(number, _REFERENCE), outcomes)
+        for tasks, (reference, *others) in zip(self._tasks, outcomes, strict=True):
+            entrants = [
+                Entrant(
+                    task.name, task.builtin, task.seed, each._replace(unit_seconds=units[each.calibrator])
+                )
+                for task, each in zip(tasks[1:], others, strict=True)
+                if each
+            ]
+            rows += rows_of(tasks[0].case, reference, entrants)
         return rows
 
     def faults(self) -> list[str]:
         """Where fiberbench's own algorithms crashed, or its reference gave an invalid plan."""
         return [
-            f"{name or 'the reference'} on {self.entries[number].case.name}: {outcome.detail}"
-            for number, name in self._all_jobs()
-            if (outcome := self._outcome(number, name))
-            and (outcome.is_our_fault or (name == _REFERENCE and outcome.status == "invalid"))
+            f"{task.name or 'the reference'} on {task.case.name}: {outcome.detail}"
+            for task in self._all()
+            if (outcome := self._outcome(task))
+            and (outcome.is_our_fault or (not task.name and outcome.status == "invalid"))
         ]
 
-    def plan_of(self, row: Row) -> tuple[Case, Plan | None]:
-        for (case, _), keys in zip(self.entries, self._keys, strict=True):
-            if (case.family, case.name, case.problem) == row.key[:3]:
-                return case, self.journal.plan(keys[row.algorithm])
-        raise KeyError(row.key)
-
-    @staticmethod
-    def _names(entry: Entry) -> tuple[str, ...]:
-        return _REFERENCE, *entry.settings.algorithms
-
-    def _all_jobs(self) -> Iterator[tuple[int, str]]:
-        return ((number, name) for number, keys in enumerate(self._keys) for name in keys)
-
-    def _algorithm(self, name: str) -> str | UserCode:
-        return self.codes.get(name, name or "auto")
-
-    def _key(self, entry: Entry, name: str) -> str:
-        """Everything that an outcome depends on."""
-        case, settings, algorithm = *entry, self._algorithm(name)
-        code = algorithm.digest if isinstance(algorithm, UserCode) else name
-        keywords = _keywords(case.problem, algorithm, settings)
-        facts = (case.digest, code, keywords, settings.time_limit, source_digest(), versions())
-        return hashlib.sha256(repr(facts).encode()).hexdigest()[:24]
-
-    def _outcome(self, number: int, name: str) -> Outcome | None:
-        """A proven optimum is filed under the instance's content alone."""
-        optimum = self.journal.get(self.entries[number].case.digest) if name == _REFERENCE else None
-        return optimum or self.journal.get(self._keys[number][name])
-
-    def _record(self, number: int, name: str, outcome: Outcome) -> None:
-        is_optimum = name == _REFERENCE and outcome.status == "ok" and outcome.value == outcome.lower_bound
-        self.journal.add(
-            self.entries[number].case.digest if is_optimum else self._keys[number][name], outcome
+    def inputs_of(self, name: str) -> dict[str, str]:
+        """What a user's algorithm was seen to use, under any parameters, since those share a process."""
+        digest = self._codes[name].digest
+        tasks = (
+            task
+            for other, group in self._own.items()
+            if self._codes[other].digest == digest
+            for task in group
         )
+        outcomes = filter(None, map(self._outcome, tasks))
+        return {key: stamp for outcome in outcomes for key, stamp in (outcome.inputs or {}).items()}
 
-    def _missing_jobs(self) -> Iterator[tuple[int, str, Job]]:
-        for number, (case, settings) in enumerate(self.entries):
-            if names := [name for name in self._keys[number] if self._outcome(number, name) is None]:
-                instance = case.instance()
-                for name in names:
-                    yield number, name, job_for(instance, case.problem, self._algorithm(name), settings)
+    def finish(self) -> None:
+        """A user's function may depend on anything at all, so its outcomes serve only to resume this run."""
+        self._journal.retire(task.key for tasks in self._own.values() for task in tasks)
+
+    def _retire_outdated(self) -> None:
+        causes = {name: inputs.changed(self.inputs_of(name)) for name in self._own}
+        for name, tasks in self._own.items():
+            if not (saved := sum(self._outcome(task) is not None for task in tasks)):
+                continue
+            if causes[name]:
+                self._journal.retire(task.key for task in tasks)
+                note = f"{name} starts again, since {causes[name]} has changed."
+            else:
+                note = f"{name} resumes after {counted(saved, 'run')}; if it has changed since, use --fresh."
+            logging.getLogger("fiberbench").warning(note)
+
+    def _all(self) -> Iterator[Task]:
+        return chain.from_iterable(self._tasks)
+
+    def _outcome(self, task: Task) -> Outcome | None:
+        """A proven optimum is filed under the instance's content alone."""
+        optimum = None if task.name else self._journal.get(task.case.digest)
+        return optimum or self._journal.get(task.key)
+
+    def _record(self, task: Task, outcome: Outcome) -> None:
+        is_optimum = not task.name and outcome.status == "ok" and outcome.value == outcome.lower_bound
+        label = task.name and plan_label(task.case.digest, task.name, task.seed, outcome.value)
+        self._journal.add(task.case.digest if is_optimum else task.key, outcome, label)
+
+    def _missing_jobs(self) -> Iterator[tuple[Task, Job]]:
+        missing = [[task for task in tasks if self._outcome(task) is None] for tasks in self._tasks]
+        for tasks in filter(None, missing):
+            instance = tasks[0].case.instance()
+            yield from ((task, task.job(instance)) for task in tasks)
 
 
 def _result_of(future: Future[Outcome]) -> Outcome:

@@ -2,20 +2,27 @@
 
 import ast
 import importlib.util
+import pickle
+import sys
 import sysconfig
 from pathlib import Path
+from types import ModuleType
 from typing import NamedTuple
+
+import cloudpickle
 
 from fiberbench.bench.versions import digest_of_sources
 from fiberbench.errors import InputError
 from fiberbench.runtime.user_files import add_to_path
 from fiberbench.solving import custom
+from fiberbench.solving.parameters import split_parameters
 
 
 class UserCode(NamedTuple):
     place: str
     """A file's name within ``folder``, or a module."""
     function: str
+    """With its parameters."""
     folder: Path
     sources: dict[str, bytes]
     """The file or package, and what it imports from the same folder."""
@@ -26,7 +33,17 @@ class UserCode(NamedTuple):
 
     @property
     def digest(self) -> str:
-        return digest_of_sources({**self.sources, "": f"{self.place}:{self.function}".encode()})
+        """The same for all parameters, which therefore share a process."""
+        return digest_of_sources({**self.sources, "": f"{self.place}:{self._bare_function}".encode()})
+
+    @property
+    def _bare_function(self) -> str:
+        return self.function.partition("[")[0]
+
+    def load(self) -> custom.Heuristic:
+        """Without its parameters."""
+        add_to_path(self.folder)
+        return custom.resolve(self._replace(function=self._bare_function).reference)[1]
 
     def unpacked_in(self, folder: Path) -> "UserCode":
         for name, source in self.sources.items():
@@ -35,8 +52,61 @@ class UserCode(NamedTuple):
         return self._replace(folder=folder)
 
 
+class PickledCode(NamedTuple):
+    """A function given as an object, with the variables that it refers to, as they are now."""
+
+    function: str
+    data: bytes
+
+    @property
+    def digest(self) -> str:
+        return digest_of_sources({"": self.data})
+
+    def load(self) -> custom.Heuristic:
+        function: custom.Heuristic = pickle.loads(self.data)
+        # `multiprocessing` looks for a function's helpers by name, in the module that they came from.
+        for name, value in getattr(getattr(function, "func", function), "__globals__", {}).items():
+            if (
+                callable(value)
+                and (home := getattr(value, "__module__", None)) == _home_of(function)
+                and home
+            ):
+                setattr(sys.modules.setdefault(home, ModuleType(home)), name, value)
+        return function
+
+
+Code = UserCode | PickledCode
+
+
+def pickled_code(function: custom.Heuristic) -> PickledCode:
+    """By value unless it is installed, since its module may have been changed since it was imported."""
+    module, name = sys.modules.get(_home_of(function)), custom.name_of(function)
+    file = getattr(module, "__file__", None)
+    is_own = file and not Path(file).is_relative_to(sysconfig.get_path("purelib"))
+    is_ours = _home_of(function).partition(".")[0] == "fiberbench"
+    is_copied = (
+        is_own and not is_ours and _home_of(function) not in cloudpickle.list_registry_pickle_by_value()
+    )
+    if is_copied:
+        cloudpickle.register_pickle_by_value(module)
+    try:
+        return PickledCode(name, cloudpickle.dumps(function))
+    except Exception as error:
+        raise InputError(
+            f"{name} cannot be sent to its own process ({error}); make that object inside the function"
+        ) from None
+    finally:
+        if is_copied:
+            cloudpickle.unregister_pickle_by_value(module)
+
+
+def _home_of(function: custom.Heuristic) -> str:
+    return getattr(getattr(function, "func", function), "__module__", None) or ""
+
+
 def user_code(reference: str) -> UserCode:
     place, function = custom.split_reference(reference)
+    function += reference.removeprefix(split_parameters(reference)[0])
     if place.endswith(".py"):
         if not (start := Path(place).resolve()).is_file():
             raise InputError(f"{place}: no such file")

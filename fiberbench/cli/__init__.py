@@ -25,7 +25,7 @@ app = typer.Typer(
 )
 for command in (planning.solve, planning.pack, planning.verify, planning.plot, planning.export):
     app.command()(command)
-for command in (research.generate, research.bench, research.check, research.worst):
+for command in (research.generate, research.bench, research.report, research.check, research.worst):
     app.command()(command)
 app.command("list")(listing.list_everything)
 
@@ -43,7 +43,7 @@ def _about(
         typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit."),
     ] = False,
 ) -> None:
-    """Plan the least fiber on optical lines and rings, and measure how good an algorithm really is.
+    """Plan the least fiber on optical lines, rings and meshes, and measure how good an algorithm really is.
 
     Exit codes: 0 done, 1 the answer is no, 2 bad input, 3 undecided.
     """

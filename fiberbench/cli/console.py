@@ -9,7 +9,7 @@ from fiberbench.errors import printable
 
 NO, USAGE, UNDECIDED = 1, 2, 3
 
-_LOG_SECONDS = 10
+_LOG_SECONDS = 30
 
 
 def say(text: str) -> None:
@@ -37,12 +37,12 @@ def status_line(first: str) -> Iterator[Callable[[str], None]]:
 
 
 @contextmanager
-def counter(total: int) -> Iterator[Callable[[int, str], None]]:
+def counter() -> Iterator[Callable[[int, int, str], None]]:
     """Live on a terminal; in a log, a line now and then."""
     logged_at = time.monotonic()
     with status_line("starting") as update:
 
-        def count(done: int, subject: str) -> None:
+        def count(done: int, total: int, subject: str) -> None:
             nonlocal logged_at
             text = f"{done:,} of {total:,} runs, {done / total:.0%}: {subject}"
             update(text)

@@ -8,10 +8,11 @@ from typer import Argument, Exit, Option
 
 from fiberbench.cli import options as o
 from fiberbench.cli.console import NO, counter, say, show, status_line
-from fiberbench.errors import InputError, counted, printable
+from fiberbench.errors import counted, printable
 
 if TYPE_CHECKING:
-    from fiberbench.bench.gate import Change
+    from fiberbench.bench.gate.values import Change
+    from fiberbench.study import BenchmarkRun
 
 InstanceOutput = Annotated[Path, Option("-o", "--output", metavar="FILE", help="The instance file, .json.")]
 
@@ -53,7 +54,13 @@ def bench(
     ] = None,
     algorithms: Annotated[
         list[str] | None,
-        Option("-a", "--algorithm", metavar="NAME", help="A name or FILE.py:FUNCTION; repeatable."),
+        Option(
+            "-a",
+            "--algorithm",
+            metavar="NAME",
+            help="One of `fiberbench list`, or [NAME=]FILE.py:FUNCTION[key=value,...]; repeatable. "
+            "key=[1,2] is a sweep.",
+        ),
     ] = None,
     wavelengths: o.Wavelengths = None,
     time_limit: Annotated[
@@ -61,6 +68,9 @@ def bench(
     ] = None,
     iterations: o.Iterations = None,
     seed: Annotated[int | None, Option(metavar="N", help="The algorithms' random seed.")] = None,
+    repeats: Annotated[
+        int | None, Option(metavar="N", help="Run search and your own algorithms with N seeds.")
+    ] = None,
     epsilon: o.Epsilon = None,
     out: Annotated[Path, Option(metavar="DIR", help="For the results. A stopped run resumes.")] = _LATEST,
     fresh: Annotated[bool, Option("--fresh", help="Reuse nothing from DIR.")] = False,
@@ -68,43 +78,56 @@ def bench(
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
 ) -> None:
     """Tabulate true approximation ratios."""
-    from fiberbench.bench import gate, manifest, pools, suite
-    from fiberbench.bench.journal import open_journal
-    from fiberbench.bench.run import Run, load_user_codes
-    from fiberbench.formats.instances import Flags
-    from fiberbench.report import markup, tables
-    from fiberbench.report.page import write_report
+    from fiberbench import benchmark
 
-    overrides = {"time_limit": time_limit, "iterations": iterations, "seed": seed, "epsilon": epsilon}
-    entries = suite.collect(
-        targets or [], Flags(wavelengths, **reading), overrides | {"algorithms": algorithms or None}
-    )
-    codes = load_user_codes(entries)
-    place = pools.cluster_pool(scheduler) if scheduler else pools.local_pool(jobs)
-    with place as pool, open_journal(out, fresh) as journal:
-        run = Run(entries, codes, out, journal)
-        workers = "a Dask cluster" if scheduler else f"{counted(pool.slots(), 'job')} at a time"
-        record = manifest.manifest_of(entries, codes, out, workers)
-        manifest.write_manifest(out, record)
-        say(f"{counted(len(entries), 'instance')}, {run.total:,} runs, {run.reused:,} reused")
-        try:
-            with counter(run.total) as count:
-                run.execute(pool, count)
-        except KeyboardInterrupt:
-            say("Finished runs are saved, and the same command goes on from here.")
-            raise
-        rows = run.rows()
-        problems = [*map(str, gate.failures(rows)), *run.faults()]
-        write_report(run, rows, record, problems)
-        manifest.write_manifest(out, record | {"finished": True})
-    print("\n".join(map(markup.plain, tables.all_tables(rows))))
-    show(f"{tables.headline(rows)} The report is {out / 'report.html'}")
-    for row in (row for row in rows if row.breaks_claim):
-        show(f"{row.algorithm} breaks its unproven claim on {row.instance}: {row.value} > {row.claim_limit}")
-    for problem in problems[:_MOST_CHANGES_SHOWN]:
-        say(f"FAILED: {problem}")
-    if problems:
+    try:
+        with counter() as count:
+            run = benchmark(
+                targets or None,
+                algorithms or None,
+                time_limit=time_limit,
+                seed=seed,
+                repeats=repeats,
+                iterations=iterations,
+                epsilon=epsilon,
+                jobs=jobs,
+                scheduler=scheduler,
+                out=out,
+                fresh=fresh,
+                progress=count,
+                wavelengths=wavelengths,
+                **reading,
+            )
+    except KeyboardInterrupt:
+        say("Finished runs are saved, and the same command goes on from here.")
+        raise
+    _print_run(run, out / "report.html")
+    if run.failures:
         raise Exit(NO)
+
+
+def report(
+    folders: Annotated[list[Path], Argument(metavar="DIR...", help="Results of `bench`.")],
+    out: Annotated[Path, Option(metavar="DIR", help="For the report.")],
+    algorithms: Annotated[
+        list[str] | None, Option("-a", "--algorithm", metavar="NAME", help="Only these; repeatable.")
+    ] = None,
+    families: Annotated[
+        list[str] | None, Option("--family", metavar="NAME", help="Only these; repeatable.")
+    ] = None,
+) -> None:
+    """Make the report again from stored runs, merged or filtered."""
+    from fiberbench import read_runs
+
+    run = read_runs(folders, algorithms or (), families or ())
+    _print_run(run, run.report(out))
+
+
+def _print_run(run: "BenchmarkRun", page: Path) -> None:
+    print(run.summary())
+    show(f"The report is {page}")
+    for failure in run.failures[:_MOST_CHANGES_SHOWN]:
+        say(f"FAILED: {failure}")
 
 
 def check(
@@ -112,24 +135,10 @@ def check(
     baseline: Annotated[Path, Option(metavar="DIR", help="The results to compare with.")],
 ) -> None:
     """Fail if a value or a runtime is worse than the baseline's."""
-    from fiberbench.bench import gate, speed_gate
-    from fiberbench.bench.rows import read_rows
+    from fiberbench import check_run
 
-    rows, earlier = read_rows(folder / "ratios.csv"), read_rows(baseline / "ratios.csv")
-    if not earlier:
-        raise InputError(f"{baseline / 'ratios.csv'}: there are no rows to compare with")
-    worse, better = gate.compare_values(rows, earlier)
-    timings = speed_gate.timings_of_rows(folder, rows, earlier)
-    paths = folder / "timings.csv", baseline / "timings.csv"
-    if all(path.exists() for path in paths):
-        more, missing = speed_gate.timings_of_workloads(*paths)
-        timings, worse = timings + more, worse + missing
-    elif paths[1].exists():
-        say(f"There is no {paths[0]}, so the baseline's pytest-benchmark timings are not compared.")
-    worse += speed_gate.compare_times(
-        timings, lambda timing: say(f"Measuring again: {timing.algorithm}, {timing.series}, {timing.size:,}")
-    )
-    compared = f"{counted(len(earlier), 'row')} and {counted(len(timings), 'timing')}"
+    worse, better, rows, timings = check_run(folder, baseline)
+    compared = f"{counted(rows, 'row')} and {counted(timings, 'timing')}"
     if worse:
         _print_changes(worse)
         show("", f"FAILED: {counted(len(worse), 'regression')} in {compared}")

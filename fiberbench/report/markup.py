@@ -1,4 +1,4 @@
-"""A table as plain text, Markdown or LaTeX. Whatever a name holds, it stays text."""
+"""A table as plain text or Markdown. Whatever a name holds, it stays text."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -6,28 +6,14 @@ from collections.abc import Callable, Sequence
 from tabulate import tabulate
 
 from fiberbench.errors import printable
-from fiberbench.report.tables import Table
+from fiberbench.report.table import Table
 
-_LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",  # these two would be read as arguments of the line break before them
-    "*": "{*}",
-    "·": r"$\cdot$",
-    "ε": r"$\varepsilon$",
-    "μ": r"$\mu$",
-    "⌈": r"$\lceil$",
-    "⌉": r"$\rceil$",
-    "–": "--",
-}
+_MOST_FIGURES = 6  # side by side in a terminal
 
 
 def plain(table: Table) -> str:
-    return f"{table.title}\n{table.note}\n\n{_laid_out(table, printable, 'simple')}\n"
+    parts = (_laid_out(part, printable, "plain") for part in table.in_parts(_MOST_FIGURES))
+    return f"{table.title}\n" + "\n\n".join(parts)
 
 
 def markdown(tables: Sequence[Table], headline: str) -> str:
@@ -35,21 +21,14 @@ def markdown(tables: Sequence[Table], headline: str) -> str:
         text = printable(text).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
         return re.sub(r"[\\`*_|\[\]~$]", r"\\\g<0>", text)
 
-    parts = [f"## {table.title}\n\n{table.note}\n\n{_laid_out(table, escaped, 'pipe')}" for table in tables]
-    return "\n\n".join([f"# Approximation ratios\n\n{headline}", *parts]) + "\n"
-
-
-def latex(tables: Sequence[Table], headline: str) -> str:
-    def escaped(text: str) -> str:
-        return "".join(_LATEX.get(character, character) for character in printable(text))
-
     parts = [
-        f"% {table.title}. {escaped(table.note)}\n{_laid_out(table, escaped, 'latex_raw')}"
-        for table in tables
+        f"## {each.title}\n\n{_laid_out(each, escaped, 'pipe')}\n\n{escaped(each.note)}" for each in tables
     ]
-    return "\n\n".join([f"% {headline}", *parts]) + "\n"
+    return "\n\n".join([f"# Approximation ratios\n\n{escaped(headline)}", *parts]) + "\n"
 
 
 def _laid_out(table: Table, escaped: Callable[[str], str], style: str) -> str:
-    rows = [list(map(escaped, row)) for row in table.rows]
-    return tabulate(rows, table.headers, style, disable_numparse=True, colalign=table.alignment)
+    rows = [list(map(escaped, row)) for row in table.cells()]
+    return tabulate(
+        rows, list(map(escaped, table.headers)), style, disable_numparse=True, colalign=table.alignment
+    )

@@ -3,73 +3,92 @@
 import base64
 import re
 from collections.abc import Iterator, Sequence
+from functools import cache
 from pathlib import Path
-from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from fiberbench.bench.journal import MOST_LIGHTPATHS_KEPT
-from fiberbench.bench.rows import Row
-from fiberbench.bench.run import Run
+from fiberbench.bench.record import Record
+from fiberbench.errors import InputError
 from fiberbench.formats.files import replacing, write_text
 from fiberbench.report import markup, tables
-from fiberbench.report.charts import Chart, charts_of
-from fiberbench.report.plan_picture import plan_picture
+from fiberbench.report.canvas import rendered, styled
+from fiberbench.report.charts import charts_of, styles_for
+from fiberbench.report.examples import KINDS, Picture, worst_pictures
+from fiberbench.report.latex import escaped, latex_files
+from fiberbench.report.table import Table
+from fiberbench.report.trials import Section, sections_of
+
+_OUR_NAMES = r"worst-\d+-.*|(mesh-)?(minimize|pack)-[a-z]+(-\d+)?|(boxing-by-load|no-answer)(-\d+)?"
 
 
-def write_report(run: Run, rows: Sequence[Row], manifest: dict[str, Any], problems: Sequence[str]) -> None:
-    everything, headline = tables.all_tables(rows), tables.headline(rows)
-    write_text(run.folder / "ratios.md", markup.markdown(everything, headline))
-    write_text(run.folder / "ratios.tex", markup.latex(everything, headline))
-    charts, worst = charts_of(rows), list(_worst_instances(run, rows))
-    _save_figures(run.folder / "figures", [*charts, *worst])
-    environment = Environment(
-        loader=PackageLoader("fiberbench.report", ""), autoescape=True, undefined=StrictUndefined
+def write_report(folder: Path, record: Record, failures: Sequence[str]) -> None:
+    sections = sections_of(record.rows)
+    main, further = tables.main_tables(sections, record.rows), tables.further_tables(sections)
+    headline = tables.headline(sections)
+    clear_report(folder)
+    write_text(folder / "ratios.md", markup.markdown([*main, *further], headline))
+    files = dict(file for table in (*main, *further) for file in latex_files(table))
+    write_text(folder / "ratios.tex", next(iter(files.values()), ""))
+    for name, text in files.items():
+        _save(folder / "tables" / f"{name}.tex", text.encode())
+    charts, worst = list(_chart_pictures(sections)), list(worst_pictures(record, sections))
+    for picture in (*charts, *worst):
+        caption = escaped(f"{picture.title}. {picture.caption}") + "\n"
+        for kind, data in (picture.files | {"tex": caption.encode()}).items():
+            _save(folder / "figures" / f"{picture.name}.{kind}", data)
+    page = (
+        _templates()
+        .get_template("report.html")
+        .render(
+            headline=headline,
+            failures=failures,
+            main=main,
+            further=further,
+            charts=charts,
+            worst=worst,
+            runs=record.manifest.get("merged", [record.manifest]),
+        )
     )
+    write_text(folder / "report.html", page)
+
+
+def clear_report(folder: Path) -> None:
+    """An earlier run's must not pass for this one's. Files of other names are the user's."""
+    inner = [*folder.glob("figures/*"), *folder.glob("tables/*")]
+    ours = [path for path in inner if re.fullmatch(rf"({_OUR_NAMES})\.(svg|pdf|tex)", path.name)]
+    for path in (*ours, *(folder / name for name in ("report.html", "ratios.md", "ratios.tex"))):
+        path.unlink(missing_ok=True)
+
+
+def html_fragment(headline: str, main: Sequence[Table], failures: Sequence[str]) -> str:
+    """For a notebook."""
+    return _templates().get_template("summary.html").render(headline=headline, main=main, failures=failures)
+
+
+@cache
+def _templates() -> Environment:
+    loader = PackageLoader("fiberbench.report", "")
+    environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined)
     environment.filters["base64"] = lambda data: base64.b64encode(data).decode()
-    page = environment.get_template("report.html").render(
-        headline=headline,
-        problems=problems,
-        tables=everything[::-1],
-        charts=charts,
-        worst=worst,
-        run=manifest,
-    )
-    write_text(run.folder / "report.html", page)
+    return environment
 
 
-def _worst_instances(run: Run, rows: Sequence[Row]) -> Iterator[Chart]:
-    """The highest true ratio, if any instance is proven; the smallest instance on a tie."""
-    answered = (row for row in rows if row.status == "ok" and row.lightpaths)
-    for number, group in enumerate(
-        tables.grouped(answered, lambda row: (row.algorithm, row.problem)).values(), 1
-    ):
-        ranked = sorted(group, key=lambda row: (not row.proven, -(row.ratio_low or 0), row.lightpaths))
-        row = next((row for row in ranked if row.lightpaths <= MOST_LIGHTPATHS_KEPT), ranked[0])
-        if not row.repeatable and row.ratio_low == 1:
-            continue
-        case, plan = run.plan_of(row)
-        if row.proven:
-            caption = f"Value {row.value}, optimum {row.best_known}: a true ratio of {row.ratio_low:.3f}."
-        else:
-            caption = (
-                f"Value {row.value}; unproven, with a ratio from {row.ratio_low:.3f} to {row.ratio_high:.3f}."
-            )
-        if row is not ranked[0]:
-            caption += (
-                f" Its worst of all, {ranked[0].instance} at {ranked[0].ratio_low:.3f}, is too large to show."
-            )
-        name = f"worst-{number}-{re.sub(r'[^A-Za-z0-9]+', '-', row.algorithm)[-40:]}"
-        title = f"{row.algorithm} on {row.instance}"
-        yield Chart(name, title, caption, plan_picture(case.instance(), plan, title, "svg"))
+def _chart_pictures(sections: Sequence[Section]) -> Iterator[Picture]:
+    with styled():
+        for section in sections:
+            for name, title, caption, figure in charts_of(section, styles_for(sections)):
+                files = {}
+                for kind in KINDS:
+                    files[kind] = rendered(figure, kind)
+                    figure.set_layout_engine("none")  # it is laid out now, which takes half the time
+                yield Picture(name, title, caption, files)
 
 
-def _save_figures(folder: Path, charts: Sequence[Chart]) -> None:
-    folder.mkdir(exist_ok=True)
-    for chart in charts:
-        with replacing(folder / f"{chart.name}.svg") as temporary:
-            temporary.write_bytes(chart.svg)
-    names = {chart.name for chart in charts}
-    for path in folder.glob("*.svg"):
-        if re.fullmatch(r"worst-\d+-.*|(minimize|pack)-[a-z]+", path.stem) and path.stem not in names:
-            path.unlink()  # an earlier run's
+def _save(path: Path, data: bytes) -> None:
+    try:
+        path.parent.mkdir(exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{path.parent}: cannot be made: {error.strerror}") from None
+    with replacing(path) as temporary:
+        temporary.write_bytes(data)

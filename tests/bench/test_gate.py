@@ -1,12 +1,13 @@
-import math
+import json
+import random
 import shutil
 from pathlib import Path
 
 import pytest
+from fiberbench.bench.speed_gate import Timing, compare_times, timings_of_rows, timings_of_workloads
 
 from fiberbench.bench.gate import compare_values
 from fiberbench.bench.rows import Row, read_rows, write_rows
-from fiberbench.bench.speed_gate import Timing, compare_times, timings_of_rows, timings_of_workloads
 from fiberbench.bench.workloads import Workload, write_timings
 from tests.support import ROOT
 
@@ -54,8 +55,8 @@ def verdicts(*timings):
 
 
 def test_slowdowns_and_growth():
-    def timing(size, baseline, now, again=math.inf):
-        return Timing("simple", "lines", size, baseline, now, lambda: again)
+    def timing(size, baseline, now, again=None):
+        return Timing("simple", "lines", size, baseline, now, again and (lambda: again))
 
     assert verdicts(timing(10, 1, 1.5)) == []
     assert verdicts(timing(10, 1, 3)) == ["slower"]
@@ -64,8 +65,8 @@ def test_slowdowns_and_growth():
 
 
 def test_a_slower_machine_is_no_regression(tmp_path):
-    (timing,) = timings_of_rows(
-        tmp_path, [ROW._replace(seconds=5, unit_seconds=0.5)], [ROW._replace(unit_seconds=0.1)]
+    (timing,) = of_rows(
+        Stopwatch(tmp_path), [ROW._replace(seconds=5, unit_seconds=0.5)], [ROW._replace(unit_seconds=0.1)]
     )
     assert timing.now == timing.baseline == 10
 
@@ -74,8 +75,84 @@ def test_a_noisy_benchmark_is_measured_again(tmp_path):
     workload, gone = Workload("simple", "uniform", 1_000), Workload("cover", "pack-nested", 1_000)
     write_timings(tmp_path / "now.csv", [(workload, 9.0)], 0.1)
     write_timings(tmp_path / "before.csv", [(workload, 0.1), (gone, 0.1)], 0.1)
-    timings, missing = timings_of_workloads(tmp_path / "now.csv", tmp_path / "before.csv")
+    timings, missing = of_workloads(tmp_path / "now.csv", tmp_path / "before.csv")
     assert (timings[0].now, verdicts(*timings), len(missing)) == (90, [], 1)
+    (tmp_path / "now.csv").write_text((tmp_path / "now.csv").read_text()[:-9] + "othercode\n")
+    assert verdicts(*of_workloads(tmp_path / "now.csv", tmp_path / "before.csv")[0]) == ["slower"]
+
+
+def test_a_threefold_slowdown_of_a_quick_call_is_seen(tmp_path):
+    for name, seconds in (("now", 0.003), ("before", 0.001)):
+        write_timings(tmp_path / name, [(Workload("verify", "uniform", 10_000), seconds)], 0.1)
+    (timing,), _ = of_workloads(tmp_path / "now", tmp_path / "before")
+    assert verdicts(timing._replace(seconds_again=None)) == ["slower"]
+
+
+def test_a_slow_calibration_clears_nobody(monkeypatch):
+    units = iter([1, 2, 2, 2, 2, 2])
+    monkeypatch.setattr("fiberbench.bench.gate.speed.unit_seconds", lambda: next(units))
+    assert verdicts(Timing("simple", "lines", 10, 1, 3, lambda: 3)) == ["slower"]
+
+
+def test_the_unit_is_the_best_of_a_whole_run(monkeypatch):
+    units = iter([2, 1, 3, 3])
+    monkeypatch.setattr("fiberbench.bench.calibration.unit_seconds", lambda repeat: next(units))
+    monkeypatch.setattr("fiberbench.bench.calibration._PAUSE_STEP_SECONDS", 0)
+    calibrator = Calibrator()
+    assert [calibrator.around(lambda: Outcome("ok")).unit_seconds for _ in range(2)] == [1, 1]
+
+
+def test_only_the_code_that_ran_clears_a_slow_run(cli, cases):
+    assert cli("bench", "cases/9.json", "-a", "quick=boxing[epsilon=1]", "--out", "good")[0] == 0
+    shutil.copytree("good", "slow")
+    write_rows(Path("slow/ratios.csv"), [row._replace(seconds=9) for row in read_rows(Path("good/ratios.csv"))])
+    write_rows(Path("good/ratios.csv"), [row._replace(seconds=0.5) for row in read_rows(Path("good/ratios.csv"))])
+    assert check_run("slow", "good").passed
+    manifest = json.loads(Path("slow/run.json").read_text())
+    Path("slow/run.json").write_text(json.dumps(manifest | {"source": "other"}))
+    assert [change.what for change in check_run("slow", "good").worse] == ["slower"]
+
+
+def test_another_path_to_a_file_is_no_regression(tmp_path):
+    for folder, names in {"a": ["mine.py:f"], "b": ["/x/../mine.py:f"], "c": ["mine.py:g"]}.items():
+        (tmp_path / folder).mkdir()
+        write_rows(tmp_path / folder / "ratios.csv", [ROW._replace(algorithm=name) for name in names])
+    assert check_run(tmp_path / "b", tmp_path / "a")[:2] == ([], [])
+    assert not check_run(tmp_path / "c", tmp_path / "a").passed
+
+
+def noisy_rows(chance, first_seed, repeats, instances, shift=lambda instance: 0):
+    plain = ROW._replace(best_known=100, lower_bound=100, guarantee_limit=None, uses_seed=True)
+    return [
+        plain._replace(instance=str(each), seed=first_seed + step, value=100 + each + chance.randrange(6) + shift(each))
+        for each in range(instances)
+        for step in range(repeats)
+    ]
+
+
+@pytest.mark.parametrize(("repeats", "instances"), [(5, 3), (3, 30), (1, 30)])
+def test_noise_passes_and_a_real_loss_fails(repeats, instances):
+    chance = random.Random(0)
+
+    def alarms(shift):
+        pairs = [
+            (noisy_rows(chance, 9, repeats, instances, shift), noisy_rows(chance, 0, repeats, instances))
+            for _ in range(30)
+        ]
+        return sum(bool(compare_values(*pair)[0]) for pair in pairs)
+
+    assert alarms(lambda each: 0) == alarms(lambda each: -5) == 0
+    assert alarms(lambda each: 5) == 30
+
+
+def test_one_ruined_instance_is_not_drowned():
+    now = noisy_rows(random.Random(1), 0, 5, 200, lambda each: 20 * (each == 7))
+    worse, _ = compare_values(now, noisy_rows(random.Random(2), 0, 5, 200))
+    assert [(change.what, change.where) for change in worse] == [("worse value", "7")]
+
+
+def test_another_seed_is_no_excuse_for_an_algorithm_that_ignores_it():
+    assert [each.what for each in compare_values([ROW._replace(seed=5, value=13)], [ROW])[0]] == ["worse value"]
 
 
 def test_a_worse_and_a_slower_algorithm_fail_the_gate(cli, cases):

@@ -10,11 +10,11 @@ import psutil
 import pytest
 
 from fiberbench import read
-from fiberbench.bench.cases import Generated, cases_from
-from fiberbench.bench.gate import failures
-from fiberbench.bench.jobs import Outcome
-from fiberbench.bench.rows import read_rows, rows_of
-from fiberbench.report.tables import by_family
+from fiberbench import InputError, benchmark, generate
+from fiberbench.bench.cluster import attempt_remotely
+from fiberbench.bench.journal import Journal
+from fiberbench.bench.outcome import Outcome
+from fiberbench.bench.row_files import read_rows
 from tests import support
 
 PROGRAM = [sys.executable, "-m", "fiberbench"]
@@ -60,34 +60,6 @@ def test_true_ratios_are_against_the_optimum(cli, cases):
     assert json.loads(Path("out/run.json").read_text())["finished"]
 
 
-def test_an_unproven_instance_gives_a_range_and_no_true_ratio():
-    (case,) = cases_from(Generated("uniform", 20, 100, 4, 0), "uniform")
-    bound = case.simple_bound
-    (row,) = rows_of(
-        case, Outcome("ok", bound + 10, bound), {"simple": Outcome("ok", bound + 20, bound, 0.1)}
-    )
-    assert (row.proven, row.ratio_low, row.ratio_high) == (
-        False,
-        (bound + 20) / (bound + 10),
-        (bound + 20) / bound,
-    )
-    assert by_family([row]).rows[0][3:7] == ["0", "", "", f"{row.ratio_low:.3f}–{row.ratio_high:.3f}"]
-
-
-def test_a_broken_guarantee_and_a_disagreement_fail_the_run():
-    (case,) = cases_from(Generated("uniform", 20, 100, 4, 0), "uniform")
-    bound = case.simple_bound
-
-    def found(**outcomes):
-        return [change.what for change in failures(list(rows_of(case, None, outcomes)))]
-
-    assert found(simple=Outcome("ok", 2 * bound, bound)) == []
-    assert found(simple=Outcome("ok", 2 * bound + 1, bound)) == ["broken guarantee"]
-    assert found(cpsat=Outcome("ok", bound, bound), milp=Outcome("ok", bound + 1, bound + 1)) == [
-        "solvers disagree"
-    ]
-
-
 def test_failures_harm_no_other_row(cli, cases):
     Path("bad.py").write_text(
         "import os\n"
@@ -99,25 +71,94 @@ def test_failures_harm_no_other_row(cli, cases):
         "def other(instance):\n"
         "    raise KeyError('oops')\n"
     )
-    code, _, _ = cli(
+    code, _, err = cli(
         "bench", cases, "-a", "bad.py:solve", "-a", "bad.py:other", "-a", "simple", "--time-limit", 1
     )
     rows = read_rows(Path("results/latest/ratios.csv"))
-    assert code == 1
+    assert (code, "no run gave an answer: bad.py:other" in err) == (1, True)
     assert [row.status for row in rows[::3]] == ["timeout", "error", "invalid", "ok"]
     assert all("KeyError: 'oops' (bad.py, line 8)" in row.detail for row in rows[1::3])
     assert {row.status for row in rows[2::3]} == {"ok"}
 
 
-def test_an_error_is_tried_again(cli, cases):
-    Path("mine.py").write_text("def solve(instance):\n    return list(open('labels').read())\n")
-    for expected in ("error", "ok"):
-        cli("bench", "cases/6.json", "-a", "mine.py:solve")
-        assert read_rows(Path("results/latest/ratios.csv"))[0].status == expected
-        Path("labels").write_text("abcdef")
+def test_an_error_is_tried_again_and_a_timeout_is_not(tmp_path):
+    with (tmp_path / "j").open("wb") as file:
+        for status in ("error", "timeout"):
+            Journal((), file).add(status, Outcome(status))
+    journal = Journal((tmp_path / "j").read_bytes().splitlines(keepends=True))
+    assert (journal.get("error"), journal.get("timeout")) == (None, Outcome("timeout"))
 
 
-def test_a_killed_run_goes_on_and_an_edit_runs_again(cli, cases):
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
+def test_a_full_disk_names_the_file():
+    with Path("/dev/full").open("wb", buffering=0) as file, pytest.raises(InputError, match="/dev/full: .*space"):
+        Journal((), file).add("key", Outcome("ok"))
+
+
+def test_a_finished_run_is_never_taken_for_a_new_one(cli):
+    """Not even when only another program knows of the change."""
+    Path("mine.py").write_text("import os\ndef solve(instance):\n    return list(os.popen('cat lab*').read())\n")
+    for labels, value in (("abc", 11), ("aab", 8)):
+        Path("labels").write_text(labels)
+        run = benchmark(generate("gap", links=5, wavelengths=2), "mine.py:solve", out="out")
+        assert run.rows[0]["value"] == value
+
+
+WATCHED = """
+import os, subprocess
+from pathlib import Path
+from fiberbench.bench.inputs import Watch
+watch = Watch()
+os.environ.copy(), dict(os.environ), os.getenv("ASKED"), Path("data").read_text()
+subprocess.run("./tool argument > made", shell=True, check=True)
+Path("made").read_text(), Path("log").open("a").close(), Path("log").read_text()
+import fractions
+print(*watch.news(), "|", *watch.news())
+"""
+
+
+def test_the_inputs_of_a_function_are_seen(tmp_path):
+    for name in ("data", "argument", "tool", "log", "unused"):
+        (tmp_path / name).write_text("#!/bin/sh\necho 1\n")
+        (tmp_path / name).chmod(0o700)
+    (tmp_path / "watched.py").write_text(WATCHED.replace("watch = ", "import time; time.sleep(0.05); watch = "))
+    out = subprocess.check_output([sys.executable, "watched.py"], cwd=tmp_path, text=True)
+    names = [Path(name).name for name in out.split() if name[0] in "$|" or name.startswith(str(tmp_path))]
+    assert names == ["$ASKED", "argument", "data", "tool", "|"]
+
+
+def test_a_stopped_run_starts_again_if_an_input_has_changed(cli, monkeypatch):
+    Path("mine.py").write_text("import os\ndef solve(instance):\n    return list(os.environ['LABELS'])\n")
+    instances = [generate("gap", links=links, wavelengths=2) for links in (5, 7)]
+
+    def stop(done, *_):
+        if done == 2:
+            raise KeyboardInterrupt
+
+    monkeypatch.setenv("LABELS", "abc")
+    with pytest.raises(KeyboardInterrupt):
+        benchmark(instances, "mine.py:solve", out="out", progress=stop)
+    monkeypatch.setenv("LABELS", "aab")
+    assert [row["value"] for row in benchmark(instances, "mine.py:solve", out="out").rows] == [8, 11]
+
+
+def test_a_function_may_spawn(cli):
+    Path("my-file.py").write_text(
+        "import multiprocessing\n"
+        "def label(number):\n    return number\n"
+        "def solve(instance):\n"
+        "    with multiprocessing.get_context('spawn').Pool(1) as pool:\n"
+        "        return pool.map(label, range(instance.lightpath_count))\n"
+    )
+    assert benchmark(generate("gap"), "my-file.py:solve", time_limit=100).rows[0]["status"] == "ok"
+
+
+def test_a_worker_with_another_version_is_refused():
+    with pytest.raises(InputError, match="another version"):
+        attempt_remotely(None, "other", "run")
+
+
+def test_a_killed_run_goes_on_and_a_finished_one_runs_again(cli, cases):
     write_logging_algorithm()
     arguments = ["bench", cases, "-a", "mine.py:solve", "--time-limit", "100"]
     first = subprocess.Popen([*PROGRAM, *arguments])
@@ -135,8 +176,6 @@ def test_a_killed_run_goes_on_and_an_edit_runs_again(cli, cases):
     Path("log.hold").unlink()
     assert cli(*arguments)[0] == 0
     assert calls() == [6, 7, 8, 8, 9]
-    assert "8 reused" in cli(*arguments)[2]
-    Path("helper.py").write_text(Path("helper.py").read_text() + "# edited\n")
     assert "4 reused" in cli(*arguments)[2]  # the optima
     assert len(calls()) == 9
 
@@ -161,19 +200,28 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_values(cli, cases, tmp_pat
     processes = [start("scheduler", "--port", "0")]
     try:
         wait_for(lambda: (elsewhere / "s.json").exists() and (elsewhere / "s.json").read_text().endswith("}"))
-        processes += [start("worker", "--no-nanny", "--nthreads", "1") for _ in range(2)]
         arguments = ["bench", cases, "-a", "mine.py:solve", "-a", "search", "--time-limit", "100"]
         address = json.loads((elsewhere / "s.json").read_text())["address"]
-        processes.append(subprocess.Popen([*PROGRAM, *arguments, "--scheduler", address, "--out", "cluster"]))
+        remote = [*PROGRAM, *arguments, "--scheduler", address, "--out"]
+        processes.append(bench := subprocess.Popen([*remote, "cluster"], stderr=subprocess.PIPE, text=True))
+        assert any("has no workers" in line for line in bench.stderr)
+        processes += [start("worker", "--no-nanny", "--nthreads", "1") for _ in range(2)]
         wait_for(lambda: 8 in calls())
         os.kill(int(Path("log8").read_text()), signal.SIGKILL)
         Path("log.hold").unlink()
-        assert processes[-1].wait(180) == 0
+        assert bench.wait(180) == 0
+        assert calls().count(8) == 2
+        Path("log.hold").touch()
+        processes.append(bench := subprocess.Popen([*remote, "lost"], stderr=subprocess.PIPE, text=True))
+        wait_for(lambda: calls().count(8) == 3)
+        processes[0].kill()
+        said = bench.communicate(timeout=180)[1]
+        assert (bench.returncode, "scheduler is lost" in said, "Traceback" in said) == (2, True, False), said
+        Path("log.hold").unlink()
     finally:
         for process in processes:
             process.kill()
-            process.wait()
-    assert calls().count(8) == 2
+            process.communicate()
     cli(*arguments, "--out", "local")
     cluster, local = (
         [row[:10] for row in read_rows(Path(name, "ratios.csv"))] for name in ("cluster", "local")

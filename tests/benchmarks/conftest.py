@@ -3,9 +3,10 @@ from pathlib import Path
 import pytest
 from tabulate import tabulate
 
+from fiberbench.bench.calibration import unit_seconds
 from fiberbench.bench.workloads import Workload, write_timings
 
-_SECONDS = {}
+_SECONDS, _UNITS = {}, []
 
 
 def pytest_addoption(parser):
@@ -17,7 +18,10 @@ def pytest_addoption(parser):
 def timed(benchmark):
     def run(key, work, rounds=7):
         answer = benchmark.pedantic(work, rounds=rounds, warmup_rounds=1)
-        _SECONDS[key] = benchmark.stats.stats.min
+        if not benchmark.disabled:
+            _SECONDS[key] = benchmark.stats.stats.min
+            # All through the run, since one slow moment would make everything look quick.
+            _UNITS.append(_SECONDS[key] if key == "unit" else unit_seconds(1))
         return answer
 
     return run
@@ -25,10 +29,9 @@ def timed(benchmark):
 
 @pytest.hookimpl(trylast=True)
 def pytest_terminal_summary(terminalreporter, config):
-    if "unit" not in _SECONDS:
+    if not (timings := [(key, seconds) for key, seconds in _SECONDS.items() if isinstance(key, Workload)]):
         return
-    unit = _SECONDS["unit"]
-    timings = [(key, seconds) for key, seconds in _SECONDS.items() if isinstance(key, Workload)]
+    unit = min(_UNITS)
     sizes = sorted({workload.lightpaths for workload, _ in timings})
     lines = []
     for series in dict.fromkeys(workload[:2] for workload, _ in timings):
@@ -38,5 +41,8 @@ def pytest_terminal_summary(terminalreporter, config):
     terminalreporter.write_line(f"From an array to a verified plan, in units of {unit * 1000:.0f} ms\n")
     headers = ["algorithm", "family", *(f"{size:,}" for size in sizes), "last step"]
     terminalreporter.write_line(tabulate(lines, headers, "pipe", disable_numparse=True))
+    if {"simple", "matrix"} <= _SECONDS.keys():
+        times = _SECONDS["matrix"] / _SECONDS["simple"]
+        terminalreporter.write_line(f"\nOn 1,000 lightpaths, simple is {times:,.0f} times as fast as its matrix.")
     if config.option.timings:
         write_timings(config.option.timings, timings, unit)

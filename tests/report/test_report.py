@@ -26,9 +26,10 @@ def test_names_stay_text_everywhere(cli):
     assert f"\n'{HOSTILE}," in Path("out/ratios.csv").read_text()
     figures = {
         path.stem: "".join(ElementTree.parse(path).getroot().itertext())
-        for path in Path("out/figures").iterdir()
+        for path in Path("out/figures").glob("*.svg")
     }
-    assert len(figures) == page.count("<img") == 5
+    assert len(figures) == page.count("<img") == 7
+    assert {path.stem for path in Path("out/figures").glob("*.pdf")} == figures.keys()
     assert HOSTILE in figures["minimize-spread"]
     assert HOSTILE in figures["worst-1-simple"]
 

@@ -1,0 +1,119 @@
+"""What a user's function depends on besides its source: files, programs and environment variables.
+
+Only what the Python process itself touches can be seen. That is why a finished run's rows are never used
+again; this module guards what is left: resuming a stopped run, and timing a stored one again.
+"""
+
+import hashlib
+import os
+import re
+import shutil
+import sys
+import sysconfig
+import time
+from collections.abc import Mapping
+from contextlib import suppress
+from importlib.machinery import EXTENSION_SUFFIXES
+from pathlib import Path
+from stat import S_ISREG
+from typing import Any
+
+_VARIABLE = "$"
+_PACKAGE = str(Path(__file__).parent.parent) + os.sep
+_LIBRARIES = (*map(sysconfig.get_path, ("stdlib", "purelib", "platlib")), _PACKAGE, "<frozen")
+_NO_INPUTS = (*_LIBRARIES, "/proc/", "/sys/", "/dev/")
+_STARTS = ("subprocess.Popen", "os.system", "os.exec", "os.posix_spawn")
+
+
+def changed(inputs: Mapping[str, str]) -> str | None:
+    """The name of an input that is no longer what it was."""
+    return next((name for name, stamp in inputs.items() if _stamp(name) != stamp), None)
+
+
+def is_variable(name: str) -> bool:
+    return name.startswith(_VARIABLE)
+
+
+def _stamp(name: str) -> str:
+    if is_variable(name):  # it may be a secret
+        return hashlib.sha256(repr(os.environ.get(name[1:])).encode()).hexdigest()[:8]
+    with suppress(OSError, ValueError):
+        if S_ISREG((status := Path(name).stat()).st_mode):
+            return f"{status.st_size} {status.st_mtime_ns}"
+    return ""
+
+
+class Watch:
+    """One for a process, since an audit hook cannot be removed."""
+
+    def __init__(self) -> None:
+        self._began = time.time_ns()
+        self._variables = dict(os.environ)
+        self._seen: set[str] = set()
+        self._passed: set[str] = set()
+        self._written: set[str] = set()
+        self._copied: list[str] = []
+        sys.addaudithook(self._hear)
+        self._watch_variables()
+
+    def news(self) -> dict[str, str]:
+        """A stamp for each input since the last call, but none for what the function itself made."""
+        names, self._seen = self._seen - self._passed - self._written, set()
+        self._passed |= names
+        return {name: _stamp(name) for name in sorted(names) if self._is_input(name)}
+
+    def _is_input(self, name: str) -> bool:
+        if is_variable(name):
+            return os.environ.get(name[1:]) == self._variables.get(name[1:])
+        is_compiled = name.endswith(tuple(EXTENSION_SUFFIXES))  # perhaps the user's own, and installed
+        is_passed_over = "__pycache__" in name or (name.startswith(_NO_INPUTS) and not is_compiled)
+        stamp = "" if is_passed_over else _stamp(name)
+        return bool(stamp) and int(stamp.split()[1]) < self._began
+
+    def _hear(self, event: str, arguments: tuple[Any, ...]) -> None:
+        if event == "open":
+            is_written = arguments[2] & (os.O_WRONLY | os.O_RDWR)
+            _add_path(self._written if is_written else self._seen, arguments[0])
+        elif event in ("ctypes.dlopen", "sqlite3.connect"):
+            _add_path(self._seen, arguments[0])
+        elif event == "import":
+            _add_path(self._seen, arguments[1])
+        elif event in _STARTS:
+            self._hear_command(arguments, arguments[2] if event == _STARTS[0] else None)
+
+    def _hear_command(self, arguments: tuple[Any, ...], folder: Any) -> None:
+        """Any word of it may name a program or a file."""
+        with suppress(TypeError, ValueError, OSError):
+            parts = [arguments[0], *(arguments[1] if len(arguments) > 1 else ())]
+            texts = [os.fsdecode(part) for part in parts if part is not None]
+            words = [word for text in texts for word in re.split(r"""[\s'"<>|;=]+""", text[:1000])[:20]]
+            for word in filter(None, {*texts, *words}):
+                _add_path(self._seen, Path(os.fsdecode(folder or "."), word))
+                _add_path(self._seen, shutil.which(word))
+
+    def _watch_variables(self) -> None:
+        """Those that the user's code asks for by name. A copy of all would hold some that always differ."""
+        watch = self
+
+        class Environment(type(os.environ)):  # type: ignore[misc]
+            def __getitem__(self, key: str) -> Any:
+                frame: Any = sys._getframe(1)
+                while frame.f_back and frame.f_code.co_name in ("get", "getenv", "__contains__"):
+                    frame = frame.f_back
+                if watch._copied[-1:] == [key]:  # as `dict(os.environ)` goes through the keys
+                    watch._copied.pop()
+                elif not frame.f_code.co_filename.startswith(_LIBRARIES):
+                    watch._seen.add(_VARIABLE + key)
+                return super().__getitem__(key)
+
+            def keys(self) -> Any:
+                watch._copied = list(super().keys())[::-1]
+                return super().keys()
+
+        os.environ.__class__ = Environment
+
+
+def _add_path(names: set[str], path: Any) -> None:
+    if isinstance(path, str | bytes | os.PathLike):
+        with suppress(OSError):
+            names.add(str(Path(os.fsdecode(path)).absolute()))

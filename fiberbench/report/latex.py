@@ -1,0 +1,145 @@
+"""Tables for a paper. They need only booktabs, and fit the text of the standard article class."""
+
+import unicodedata
+from collections.abc import Iterator
+from itertools import groupby
+
+from fiberbench.errors import printable
+from fiberbench.report.table import Table
+
+_SPECIAL = {character: "\\" + character for character in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",  # these two would be read as arguments of the line break before them
+    "*": "{*}",
+    "·": r"$\cdot$",
+    "±": r"$\pm$",
+    "ε": r"$\varepsilon$",
+    "μ": r"$\mu$",
+    "⌈": r"$\lceil$",
+    "⌉": r"$\rceil$",
+    "–": "--",
+    "…": r"\dots{}",
+}
+_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))
+
+_PAGE_POINTS, _GAP_POINTS, _MOST_ROWS = 345, 6, 36
+_FONTS = {"small": 9.25, "footnotesize": 8.5, "scriptsize": 7.97}  # the width of an em, in points
+_WIDTHS = {".,:;il|![]'": 0.28, " -fjrst()": 0.4, "0123456789acegoz/–_": 0.5, "bdhknpquvxy": 0.56, "MW…": 1.2}
+_OTHER_EMS = 0.84
+_LONGEST_CELL, _REMARK_EMS = 28, 9
+
+
+def latex_files(table: Table) -> Iterator[tuple[str, str]]:
+    """A name and a text for each part, if the table must be split to fit."""
+    for most in range(len(table.figures), 0, -1):
+        parts = list(table.in_parts(most, _MOST_ROWS))
+        if all(_font_for(part) for part in parts):
+            break
+    for number, part in enumerate(parts, start=1):
+        yield table.name + f"-{number}" * (number > 1), _text_of(part)
+
+
+def _text_of(table: Table) -> str:
+    """No float, so that an author can put it into their own."""
+    columns = _columns(table)
+    kinds = "".join(
+        rf"p{{{_ems_of(table, column):.1f}em}}" if column in table.remarks else side[0]
+        for column, side in zip(table.headers, table.alignment, strict=True)
+        if column in columns
+    )
+    body = []
+    for group, rows in groupby(
+        table.rows, lambda row: row[table.labels[0]] * (table.labels[0] not in columns)
+    ):
+        if group:
+            body.append(
+                rf"\addlinespace \multicolumn{{{len(columns)}}}{{@{{}}l}}{{\emph{{{_cell(group)}}}}} \\"
+            )
+        body += [_line(table, {column: row.get(column, "") for column in columns}) for row in rows]
+    caption = rf"\textbf{{{escaped(table.title)}.}} {escaped(table.note)}"
+    lines = [
+        r"% Needs \usepackage{booktabs}.",
+        rf"\begingroup\{_font_for(table) or 'scriptsize'}\setlength{{\tabcolsep}}{{{_GAP_POINTS / 2:g}pt}}",
+        rf"\noindent\begin{{tabular}}{{@{{}}{kinds}@{{}}}}",
+        r"\toprule",
+        _line(table, {column: column for column in columns}),
+        r"\midrule",
+        *body,
+        r"\bottomrule",
+        r"\end{tabular}",
+        rf"\par\smallskip\noindent{{\raggedright {caption}\par}}",
+        r"\endgroup",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _columns(table: Table) -> list[str]:
+    """The first of two labels becomes a line of its own, to save width."""
+    return table.headers[len(table.labels) > 1 :]
+
+
+def _line(table: Table, cells: dict[str, str]) -> str:
+    texts = (
+        rf"\raggedright {escaped(text, is_narrow=True)}"
+        if column in table.remarks
+        else _cell(text).replace(" $", "$")
+        for column, text in cells.items()
+    )
+    return " & ".join(texts) + r" \tabularnewline"
+
+
+def _font_for(table: Table) -> str | None:
+    columns = _columns(table)
+    ems, gaps = sum(_ems_of(table, column) for column in columns), _GAP_POINTS * (len(columns) - 1)
+    return next((font for font, em in _FONTS.items() if ems * em + gaps <= _PAGE_POINTS), None)
+
+
+def _ems_of(table: Table, column: str) -> float:
+    texts = [column, *(row.get(column, "") for row in table.rows)]
+    if column in table.remarks:  # they wrap
+        longest = max(map(_ems, texts))
+        return 2 * _REMARK_EMS if longest > 4 * _REMARK_EMS else min(longest, _REMARK_EMS)
+    return max(_ems(_shortened(text).replace(" ±", "±")) for text in texts)
+
+
+def _ems(text: str) -> float:
+    """In Computer Modern, a little too much."""
+    return sum(
+        next((ems for group, ems in _WIDTHS.items() if each in group), _OTHER_EMS) for each in _spelled(text)
+    )
+
+
+def _spelled(text: str) -> str:
+    return "".join("[U+0000]" if _letter(each).startswith("{[}U") else each for each in text)
+
+
+def _shortened(text: str) -> str:
+    half = _LONGEST_CELL // 2
+    return text if len(text) <= _LONGEST_CELL else f"{text[: half - 1]}…{text[-half:]}"
+
+
+def _cell(text: str) -> str:
+    return escaped(_shortened(text))
+
+
+def escaped(text: str, *, is_narrow: bool = False) -> str:
+    """In a narrow column, a long word may break anywhere."""
+    words = printable(text).split(" ")
+    return " ".join(
+        (r"\allowbreak{}" if is_narrow and len(word) > 14 else "").join(map(_letter, word)) for word in words
+    )
+
+
+def _letter(character: str) -> str:
+    """One that pdfLaTeX may lack would stop it, so its number stands in."""
+    if character in _SPECIAL or character.isascii():
+        return _SPECIAL.get(character, character)
+    base, *marks = list(unicodedata.normalize("NFD", character))
+    if base.isascii() and len(marks) == 1 and marks[0] in _ACCENTS:
+        return rf"\{_ACCENTS[marks[0]]}{{{base}}}"
+    return character if character in "ßøØæÆłŁœŒ" else f"{{[}}U+{ord(character):04X}]"
