@@ -99,7 +99,8 @@ class _Link:
 @contextmanager
 def _without_logs(*names: str) -> Iterator[None]:
     """Dask logs a traceback for each call that fails, where one message of ours says it all."""
-    loggers = [logging.getLogger(name) for name in names]
+    known = [name for name in logging.root.manager.loggerDict if name.partition(".")[0] in names]
+    loggers = [logging.getLogger(name) for name in {*names, *known}]
     before = [(logger.handlers, logger.propagate) for logger in loggers]
     for logger in loggers:
         logger.handlers, logger.propagate = [logging.NullHandler()], False

@@ -59,7 +59,8 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
     logger = logging.getLogger("fiberbench")
-    logger.handlers, logger.level, logger.propagate = [_Notices()], logging.INFO, False
+    logger.handlers, logger.propagate = [_Notices()], False
+    logger.setLevel(logging.INFO)
     warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
     try:
         app(prog_name="fiberbench")

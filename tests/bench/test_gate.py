@@ -4,10 +4,15 @@ import shutil
 from pathlib import Path
 
 import pytest
-from fiberbench.bench.speed_gate import Timing, compare_times, timings_of_rows, timings_of_workloads
 
-from fiberbench.bench.gate import compare_values
-from fiberbench.bench.rows import Row, read_rows, write_rows
+from fiberbench import check_run
+from fiberbench.bench.calibration import Calibrator
+from fiberbench.bench.gate.speed import Timing, compare_times
+from fiberbench.bench.gate.timings import Stopwatch, of_rows, of_workloads
+from fiberbench.bench.gate.values import compare_values
+from fiberbench.bench.outcome import Outcome
+from fiberbench.bench.row_files import read_rows, write_rows
+from fiberbench.bench.rows import Row
 from fiberbench.bench.workloads import Workload, write_timings
 from tests.support import ROOT
 
@@ -105,8 +110,12 @@ def test_the_unit_is_the_best_of_a_whole_run(monkeypatch):
 def test_only_the_code_that_ran_clears_a_slow_run(cli, cases):
     assert cli("bench", "cases/9.json", "-a", "quick=boxing[epsilon=1]", "--out", "good")[0] == 0
     shutil.copytree("good", "slow")
-    write_rows(Path("slow/ratios.csv"), [row._replace(seconds=9) for row in read_rows(Path("good/ratios.csv"))])
-    write_rows(Path("good/ratios.csv"), [row._replace(seconds=0.5) for row in read_rows(Path("good/ratios.csv"))])
+    write_rows(
+        Path("slow/ratios.csv"), [row._replace(seconds=9) for row in read_rows(Path("good/ratios.csv"))]
+    )
+    write_rows(
+        Path("good/ratios.csv"), [row._replace(seconds=0.5) for row in read_rows(Path("good/ratios.csv"))]
+    )
     assert check_run("slow", "good").passed
     manifest = json.loads(Path("slow/run.json").read_text())
     Path("slow/run.json").write_text(json.dumps(manifest | {"source": "other"}))
@@ -124,7 +133,9 @@ def test_another_path_to_a_file_is_no_regression(tmp_path):
 def noisy_rows(chance, first_seed, repeats, instances, shift=lambda instance: 0):
     plain = ROW._replace(best_known=100, lower_bound=100, guarantee_limit=None, uses_seed=True)
     return [
-        plain._replace(instance=str(each), seed=first_seed + step, value=100 + each + chance.randrange(6) + shift(each))
+        plain._replace(
+            instance=str(each), seed=first_seed + step, value=100 + each + chance.randrange(6) + shift(each)
+        )
         for each in range(instances)
         for step in range(repeats)
     ]
@@ -152,7 +163,9 @@ def test_one_ruined_instance_is_not_drowned():
 
 
 def test_another_seed_is_no_excuse_for_an_algorithm_that_ignores_it():
-    assert [each.what for each in compare_values([ROW._replace(seed=5, value=13)], [ROW])[0]] == ["worse value"]
+    assert [each.what for each in compare_values([ROW._replace(seed=5, value=13)], [ROW])[0]] == [
+        "worse value"
+    ]
 
 
 def test_a_worse_and_a_slower_algorithm_fail_the_gate(cli, cases):

@@ -16,7 +16,9 @@ BOUND = CASE.simple_bound
 
 
 def rows(case=CASE, reference=None, **outcomes):
-    entrants = [Entrant(name, builtin_for(Contender(name, name), case), 0, each) for name, each in outcomes.items()]
+    entrants = [
+        Entrant(name, builtin_for(Contender(name, name), case), 0, each) for name, each in outcomes.items()
+    ]
     return list(rows_of(case, reference, entrants))
 
 
@@ -26,7 +28,11 @@ def found(case=CASE, **outcomes):
 
 def test_an_unproven_instance_gives_a_range():
     (row,) = rows(reference=Outcome("ok", BOUND + 10, BOUND), simple=Outcome("ok", BOUND + 20, BOUND))
-    assert (row.proven, row.ratio_low, row.ratio_high) == (False, (BOUND + 20) / (BOUND + 10), (BOUND + 20) / BOUND)
+    assert (row.proven, row.ratio_low, row.ratio_high) == (
+        False,
+        (BOUND + 20) / (BOUND + 10),
+        (BOUND + 20) / BOUND,
+    )
     assert (row.links, row.wavelengths) == (20, 4)
 
 
@@ -37,7 +43,9 @@ def test_a_users_bound_is_not_believed():
 def test_what_fails_a_run():
     assert found(simple=Outcome("ok", 2 * BOUND, BOUND)) == []
     assert found(simple=Outcome("ok", 2 * BOUND + 1, BOUND)) == ["broken guarantee"]
-    assert found(cpsat=Outcome("ok", BOUND, BOUND), milp=Outcome("ok", BOUND + 1, BOUND + 1)) == ["solvers disagree"]
+    assert found(cpsat=Outcome("ok", BOUND, BOUND), milp=Outcome("ok", BOUND + 1, BOUND + 1)) == [
+        "solvers disagree"
+    ]
     assert found(mine=Outcome("timeout"), simple=Outcome("timeout")) == ["no run gave an answer"]
 
 

@@ -9,8 +9,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from fiberbench import read
-from fiberbench import InputError, benchmark, generate
+from fiberbench import InputError, benchmark, generate, read
 from fiberbench.bench.cluster import attempt_remotely
 from fiberbench.bench.journal import Journal
 from fiberbench.bench.outcome import Outcome
@@ -91,13 +90,18 @@ def test_an_error_is_tried_again_and_a_timeout_is_not(tmp_path):
 
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
 def test_a_full_disk_names_the_file():
-    with Path("/dev/full").open("wb", buffering=0) as file, pytest.raises(InputError, match="/dev/full: .*space"):
+    with (
+        Path("/dev/full").open("wb", buffering=0) as file,
+        pytest.raises(InputError, match=r"/dev/full: .*space"),
+    ):
         Journal((), file).add("key", Outcome("ok"))
 
 
 def test_a_finished_run_is_never_taken_for_a_new_one(cli):
     """Not even when only another program knows of the change."""
-    Path("mine.py").write_text("import os\ndef solve(instance):\n    return list(os.popen('cat lab*').read())\n")
+    Path("mine.py").write_text(
+        "import os\ndef solve(instance):\n    return list(os.popen('cat lab*').read())\n"
+    )
     for labels, value in (("abc", 11), ("aab", 8)):
         Path("labels").write_text(labels)
         run = benchmark(generate("gap", links=5, wavelengths=2), "mine.py:solve", out="out")
@@ -121,7 +125,9 @@ def test_the_inputs_of_a_function_are_seen(tmp_path):
     for name in ("data", "argument", "tool", "log", "unused"):
         (tmp_path / name).write_text("#!/bin/sh\necho 1\n")
         (tmp_path / name).chmod(0o700)
-    (tmp_path / "watched.py").write_text(WATCHED.replace("watch = ", "import time; time.sleep(0.05); watch = "))
+    (tmp_path / "watched.py").write_text(
+        WATCHED.replace("watch = ", "import time; time.sleep(0.05); watch = ")
+    )
     out = subprocess.check_output([sys.executable, "watched.py"], cwd=tmp_path, text=True)
     names = [Path(name).name for name in out.split() if name[0] in "$|" or name.startswith(str(tmp_path))]
     assert names == ["$ASKED", "argument", "data", "tool", "|"]

@@ -3,12 +3,11 @@ from pathlib import Path
 import pytest
 
 from fiberbench import InputError, InputWarning, Instance, Mesh, write
-from fiberbench.bench.cases import instance_again
-from fiberbench.bench.manifest import manifest_of, read_manifest, write_manifest
-from fiberbench.bench.cases import Generated, cases_from
+from fiberbench.bench.cases import Generated, cases_from, instance_again
 from fiberbench.bench.contenders import contenders_of
-from fiberbench.bench.suite import SHIPPED, read_suite
 from fiberbench.bench.lineup import collect
+from fiberbench.bench.manifest import manifest_of, read_manifest, write_manifest
+from fiberbench.bench.suite import SHIPPED, read_suite
 from fiberbench.formats.flags import Flags
 
 
@@ -22,7 +21,8 @@ def test_a_grid_files_and_limits(cases):
     Path("suites/mine.py").write_text("f = len")
     entries = collect([Path("suites/s.toml")], Flags(), {"seed": 5}).entries
     assert [
-        (case.family, tuple(each.name for each in settings.algorithms), settings.time_limit, settings.seed) for case, settings in entries
+        (case.family, tuple(each.name for each in settings.algorithms), settings.time_limit, settings.seed)
+        for case, settings in entries
     ] == [
         *[("hub", ("simple", "suites/mine.py:f"), 3, 5)] * 4,
         *[("pack-nested", ("cover",), 3, 5)] * 4,
@@ -111,7 +111,9 @@ def test_bad_algorithms_are_named(algorithms, message):
         ("Instance | Mesh", "mixed", ["line", "mesh"]),
     ],
 )
-def test_a_function_gets_meshes_only_when_they_are_meant_for_it(cli, monkeypatch, annotation, target, expected):
+def test_a_function_gets_meshes_only_when_they_are_meant_for_it(
+    cli, monkeypatch, annotation, target, expected
+):
     monkeypatch.setattr("fiberbench.bench.lineup.check_loading", lambda *_: annotation)
     Path("mixed").mkdir()
     write(Instance.line([[1, 2]], 2, name="line"), "mixed/line.json")

@@ -43,6 +43,8 @@ def pytest_terminal_summary(terminalreporter, config):
     terminalreporter.write_line(tabulate(lines, headers, "pipe", disable_numparse=True))
     if {"simple", "matrix"} <= _SECONDS.keys():
         times = _SECONDS["matrix"] / _SECONDS["simple"]
-        terminalreporter.write_line(f"\nOn 1,000 lightpaths, simple is {times:,.0f} times as fast as its matrix.")
+        terminalreporter.write_line(
+            f"\nOn 1,000 lightpaths, simple is {times:,.0f} times as fast as its matrix."
+        )
     if config.option.timings:
         write_timings(config.option.timings, timings, unit)

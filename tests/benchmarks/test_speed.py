@@ -47,4 +47,6 @@ def test_call(timed, benchmark, workload):
 )
 def test_matrix(timed, request, version):
     instance = fiberbench.generate("uniform", links=200, demands=1_000, wavelengths=8)
-    assert fiberbench.verify(instance, timed(request.node.callspec.id, lambda: version(instance), rounds=2)) > 0
+    assert (
+        fiberbench.verify(instance, timed(request.node.callspec.id, lambda: version(instance), rounds=2)) > 0
+    )

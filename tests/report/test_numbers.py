@@ -106,31 +106,52 @@ def all_tables(rows):
 
 
 def test_every_table():
-    found = {table.name: ["|".join(line) for line in (table.headers, *table.cells())] for table in all_tables(ROWS)}
-    assert found == {name: [line.strip() for line in text.splitlines()[1:]] for name, text in EXPECTED.items()}
+    found = {
+        table.name: ["|".join(line) for line in (table.headers, *table.cells())] for table in all_tables(ROWS)
+    }
+    assert found == {
+        name: [line.strip() for line in text.splitlines()[1:]] for name, text in EXPECTED.items()
+    }
     assert tables.headline([SECTION]) == "6 instances: 5 proven, 1 unproven; 1 of them hand-picked."
 
 
 def test_every_markup_keeps_the_figures_under_their_headers():
     table = tables.ratios_by_size(SECTION)
     for text in (markup.plain(table), markup.markdown([table], ""), dict(latex_files(table))[table.name]):
-        assert re.search(r"simple\W+boxing\W+mine\W.*1\.800\W+1\.200\W+1\.100\W+(raggedright )?1 unproven", text, re.S)
+        assert re.search(
+            r"simple\W+boxing\W+mine\W.*1\.800\W+1\.200\W+1\.100\W+(raggedright )?1 unproven", text, re.S
+        )
 
 
 def test_timing_out_on_large_instances_buys_no_better_mean():
     rows = [row for row in ROWS if row.instance in "ad"]
-    assert tables.ratios_by_size(*sections_of(rows)).cells()[1][1:] == ["1,000 to 10,000", "1", "2.000", "1.000", "no answer"]
+    assert tables.ratios_by_size(*sections_of(rows)).cells()[1][1:] == [
+        "1,000 to 10,000",
+        "1",
+        "2.000",
+        "1.000",
+        "no answer",
+    ]
 
 
 def test_a_range_is_never_shown_as_a_true_ratio():
     table = tables.ratios_by_size(*sections_of([row for row in ROWS if row.instance == "e"]))
-    assert table.cells() == [["lines", "1,000 to 10,000", "1", "1.600–2.000", "1.000–1.250", "1.200–1.500", "none is proven"]]
+    assert table.cells() == [
+        ["lines", "1,000 to 10,000", "1", "1.600–2.000", "1.000–1.250", "1.200–1.500", "none is proven"]
+    ]
 
 
 def test_a_comparison_and_its_mirror():
     """simple is worse by 0.2, 0.1, 0.6, 1 and 0.6: a mean of 0.5, a deviation of 0.3606, and t is 2.776."""
     one, other = (compare(trials_of(ROWS), *names) for names in (("simple", "boxing"), ("boxing", "simple")))
-    assert (one.wins, one.ties, one.losses, one.verdict, other.wins, other.verdict) == (0, 0, 5, "worse", 5, "better")
+    assert (one.wins, one.ties, one.losses, one.verdict, other.wins, other.verdict) == (
+        0,
+        0,
+        5,
+        "worse",
+        5,
+        "better",
+    )
     assert (one.mean_difference, *one.interval) == pytest.approx((0.5, 0.0523, 0.9477), abs=1e-4)
     assert compare(trials_of(ROWS), "mine", "mine").verdict == "equal"
     assert compare(trials_of(ROWS), "cpsat", "simple").verdict == "undecided"  # one instance
@@ -145,7 +166,9 @@ def test_the_worst_instances_that_can_be_shown():
 @pytest.fixture(scope="module")
 def charts():
     with styled():
-        return {chart.name.removeprefix("minimize-"): chart for chart in charts_of(SECTION, styles_for([SECTION]))}
+        return {
+            chart.name.removeprefix("minimize-"): chart for chart in charts_of(SECTION, styles_for([SECTION]))
+        }
 
 
 @pytest.mark.parametrize(
@@ -176,20 +199,39 @@ def test_intervals_dots_bars_and_captions(charts):
     assert interval.ravel() == pytest.approx([10, 1, 10, 2.5706], abs=1e-4)
     panels = charts["spread"].figure.axes
     dots, bar, more_dots, _ = panels[0].collections
-    assert [*dots.get_offsets()[:, 0], *more_dots.get_offsets()[:, 0], bar.get_segments()[0][0, 0]] == [1.2, 1.4, 1.8, 2]
+    assert [*dots.get_offsets()[:, 0], *more_dots.get_offsets()[:, 0], bar.get_segments()[0][0, 0]] == [
+        1.2,
+        1.4,
+        1.8,
+        2,
+    ]
     assert len({axes.get_xlim() for axes in panels}) == 1
-    assert "3 instances of 10 to 2,000 lightpaths, from f, g (left out: 1 unproven, 1 unanswered)" in charts["size"].caption
-    assert "4 instances of 10 to 2,000 lightpaths, from f, g (left out: 1 unanswered)" in charts["profile"].caption
+    assert (
+        "3 instances of 10 to 2,000 lightpaths, from f, g (left out: 1 unproven, 1 unanswered)"
+        in charts["size"].caption
+    )
+    assert (
+        "4 instances of 10 to 2,000 lightpaths, from f, g (left out: 1 unanswered)"
+        in charts["profile"].caption
+    )
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 def test_latex_tables_compile_and_fit_the_page(tmp_path):
-    names = [f"a/long_name_of_a_file.py:solve[rounds={number}]" for number in range(7)] + ["光Éą$\\%", "W" * 40]
+    names = [f"a/long_name_of_a_file.py:solve[rounds={number}]" for number in range(7)] + [
+        "光Éą$\\%",
+        "W" * 40,
+    ]
     rows = ROWS + [row._replace(algorithm=name) for name in names for row in ROWS if row.algorithm == "mine"]
-    rows += [ROWS[0]._replace(family=f"family {each}", digest=str(each), detail="x" * 300, status="error") for each in range(90)]
+    rows += [
+        ROWS[0]._replace(family=f"family {each}", digest=str(each), detail="x" * 300, status="error")
+        for each in range(90)
+    ]
     texts = [text for run in (ROWS, rows) for table in all_tables(run) for _, text in latex_files(table)]
     assert {text.count(r"\toprule") for text in texts} == {1}
     body = "".join(rf"\begin{{table}}{text}\caption{{c}}\end{{table}}\clearpage" for text in texts)
-    (tmp_path / "p.tex").write_text(rf"\documentclass{{article}}\usepackage{{booktabs}}\begin{{document}}{body}\end{{document}}", "utf-8")
+    (tmp_path / "p.tex").write_text(
+        rf"\documentclass{{article}}\usepackage{{booktabs}}\begin{{document}}{body}\end{{document}}", "utf-8"
+    )
     ended = subprocess.run(["pdflatex", "-interaction=nonstopmode", "p"], cwd=tmp_path, capture_output=True)
     assert (ended.returncode, re.findall(rb"Overfull.*|.*too large.*|^!.*", ended.stdout, re.M)) == (0, [])

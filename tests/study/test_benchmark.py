@@ -27,7 +27,10 @@ def test_functions_defined_on_the_spot(cli):
 
     children = set(psutil.Process().children())
     run = benchmark(GAPS, [partial(coin, offset=1), simple, "ff=first-fit"], time_limit=50, seed=3, repeats=2)
-    assert [tuple(row[key] for key in ("algorithm", "seed", "value", "uses_seed", "guarantee")) for row in run.rows[:5]] == [
+    assert [
+        tuple(row[key] for key in ("algorithm", "seed", "value", "uses_seed", "guarantee"))
+        for row in run.rows[:5]
+    ] == [
         ("coin[offset=1]", 3, 11, True, ""),
         ("coin[offset=1]", 4, 8, True, ""),
         ("simple", 3, 11, True, ""),
@@ -72,7 +75,21 @@ def store(folder, *runs):
     """Each run is a family, an algorithm, its value, and the best plan and bound that its run knew."""
     Path(folder).mkdir()
     rows = [
-        Row(family, "i", "minimize", name, value, best, bound, best == bound, value / best, value / bound, 1, "ok", digest=family)
+        Row(
+            family,
+            "i",
+            "minimize",
+            name,
+            value,
+            best,
+            bound,
+            best == bound,
+            value / best,
+            value / bound,
+            1,
+            "ok",
+            digest=family,
+        )
         for family, name, value, best, bound in runs
     ]
     write_rows(Path(folder, "ratios.csv"), rows)
