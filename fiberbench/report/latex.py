@@ -31,7 +31,7 @@ _PAGE_POINTS, _GAP_POINTS, _MOST_ROWS = 345, 6, 36
 _FONTS = {"small": 9.25, "footnotesize": 8.5, "scriptsize": 7.97}  # the width of an em, in points
 _WIDTHS = {".,:;il|![]'": 0.28, " -fjrst()": 0.4, "0123456789acegoz/–_": 0.5, "bdhknpquvxy": 0.56, "MW…": 1.2}
 _OTHER_EMS = 0.84
-_LONGEST_CELL, _REMARK_EMS = 28, 9
+_CELL_EMS, _REMARK_EMS = 13, 9
 
 
 def latex_files(table: Table) -> Iterator[tuple[str, str]]:
@@ -119,8 +119,9 @@ def _spelled(text: str) -> str:
 
 
 def _shortened(text: str) -> str:
-    half = _LONGEST_CELL // 2
-    return text if len(text) <= _LONGEST_CELL else f"{text[: half - 1]}…{text[-half:]}"
+    """In the middle, since a name's parameters stand at its end."""
+    choices = (text, *(f"{text[:half]}…{text[-half:]}" for half in range(min(len(text) // 2, 30), 0, -1)))
+    return next(choice for choice in choices if _ems(choice) <= _CELL_EMS)
 
 
 def _cell(text: str) -> str:
