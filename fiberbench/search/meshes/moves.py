@@ -2,8 +2,6 @@
 
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from fiberbench.model import Ints
 from fiberbench.runtime.jit import kernel, step
 from fiberbench.search.chance import Random, random_bits
