@@ -90,6 +90,8 @@ def test_headers_of_fibers(load, header):
         ("first,last,count,protected\n1,2,5,yes\n2,3,3,\n", SPANS, ["'protected' is not applied"]),
         ("Route,,Count\nSource,Destination," + ROWS, SPANS, []),
         ("Source,Destination,Traffic\n,,Lambdas" + ROWS, SPANS, []),
+        ("Route,,Count\nSource,Destination,\n-,-,-" + ROWS, SPANS, []),
+        (DEMANDS.replace("5", "\uff15"), SPANS, []),
         ("Node,,Number of\nA,Z,channels" + ROWS, SPANS, []),
         ("Demands\n,from,to\n0,Alder,Cedar\n1,Birch,Dunmore\n", ONCE, ["number 1 .it has no header"]),
         ("source,destination\n", [], ["no demands"]),
@@ -167,6 +169,7 @@ PAIRS = [[1, 1, 2], [1, 2, 5], [1, 3, 1], [2, 2, 1], [2, 3, 3]]
     [
         (MATRIX, []),
         ("Traffic 2030\n\n" + MATRIX.replace(",", ";").replace(";", "From/To;", 1), []),
+        (MATRIX.replace("Dunmore\n", "Dunmore,Note\n").replace("5,1\n", "5,1,ask\n"), ["'Note' is skipped"]),
         (",Birch,Cedar,Dunmore\nAlder,2,5,1\nBirch,,1,3\n", []),
         ("x,Alder,Birch,Cedar\nBirch,2\nCedar,5,1,-\nDunmore,1,3,\n", []),
         (MATRIX.replace("Cedar,5", "Cedar,4").replace("0,2,5", "0,1,5"), ["rows 2, 4: .*the larger"]),

@@ -1,5 +1,6 @@
 """Traffic matrices: nodes along the top and down the side, and a demand in each cell."""
 
+import re
 import warnings
 from typing import NamedTuple
 
@@ -49,7 +50,7 @@ def _is_matrix(head: list[str], body: list[list[str]]) -> bool:
     has_plain_corner = not head[0] and not any(map(is_numeric, [*across, *(row[0] for row in body)]))
     if not has_plain_corner and 2 * len(shared) < min(len(across), len(body)):
         return False
-    cells = [cell for row in body for cell in row[1:] if cell not in _NOTHING[:-1]]
+    cells = [cell for row in body for cell in row[1:] if cell == "0" or cell not in _NOTHING]
     return 4 * sum(is_numeric(cell) or cell.startswith("=") for cell in cells) >= max(1, 3 * len(cells))
 
 
@@ -65,18 +66,20 @@ def matrix_table(sheet: Sheet, corner: Corner, place: str, has_rates: bool) -> T
         for text in around
         if LENGTHS.in_header(text)
     ]
+    remarks = _columns_of_remarks(sheet, corner)
+    doubts += [f"the column {across[column]!r} is skipped: it holds no numbers" for column in sorted(remarks)]
     entries: list[Cells] = []
     rows, loops, totals = [], [], set()
     for number, row in enumerate(sheet.rows[top + 1 :], start=top + 1):
         source = text_of(row[side]) if len(row) > side else ""
         for column, cell in enumerate(row[side + 1 :], start=side + 1):
-            if (cell == 0 and cell is not False) or text_of(cell) in _NOTHING:
+            if (cell == 0 and cell is not False) or text_of(cell) in _NOTHING or column in remarks:
                 continue
             destination = across[column] if column < len(across) else ""
             if sums := {name for name in (source, destination) if is_total(name)}:
                 totals |= sums
             elif source and name_key(source) == name_key(destination):
-                loops += [source] * bool(text_of(cell).strip("0.,"))
+                loops += [source] * bool(re.search("[1-9]", text_of(cell)))
             else:
                 entries.append((source, destination, cell))
                 rows.append(number)
@@ -90,6 +93,18 @@ def matrix_table(sheet: Sheet, corner: Corner, place: str, has_rates: bool) -> T
     table.row_numbers = np.array(rows, dtype=np.int64) + sheet.first_row
     table.hidden = np.array(sheet.hidden, dtype=np.int64) + sheet.first_row
     return table
+
+
+def _columns_of_remarks(sheet: Sheet, corner: Corner) -> set[int]:
+    """They hold text alone, and no row has their name."""
+    body = [row for row in sheet.rows[corner.row + 1 :] if len(row) > corner.column]
+    down, remarks = {name_key(text_of(row[corner.column])) for row in body}, set()
+    for column, name in enumerate(sheet.rows[corner.row]):
+        if column > corner.column and name_key(text_of(name)) not in down:
+            texts = {text_of(row[column]) for row in body if len(row) > column} - {*_NOTHING}
+            if texts and not any(is_numeric(text) or text.startswith("=") for text in texts):
+                remarks.add(column)
+    return remarks
 
 
 def larger_of_each_pair(table: Table, source: Ints, destination: Ints, count: Ints) -> Ints:

@@ -15,7 +15,7 @@ from fiberbench.model.checks import shown
 ROUTE_MEANINGS = ("route", "protected", "disjoint")
 
 # A name may hold any of these, so the first that leaves the most known nodes is taken.
-_SEPARATORS = (r"\|", "<?[-=]*>|[→↔]", ";", ",", r"\s[-–—]+\s", "[-–—]+", "/", r"\s+")
+_SEPARATORS = (r"\|", "<?[-=]{0,3}>|[→↔]", ";", ",", r"\s[-–—]+\s", "[-–—]+", "/", r"\s+")
 _YES = re.compile(r"y|yes|true|1|x|✓|✔|ja|oui|1 ?[+:] ?1\b.*|protected|dedicated")
 _NO = re.compile(r"|n|no|false|0|[-–—]|none|n/a|nein|non|1 ?\+ ?0|(?:un|not |non-)protected")
 _NO_ROUTE = re.compile(r"|[-–—]|n/a|none|any|auto|free|shortest")

@@ -18,6 +18,9 @@ _PLAIN = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d{1,3})?", re.ASC
 _GROUPED = re.compile(r"[1-9]\d{0,2}([ '.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.ASCII)
 _EITHER = re.compile(r"[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 _NUMERIC = re.compile(r"[+-]?[.,]?\d[\d.,'\s]*(?:[eE][+-]?\d+)?(?:[x×]\s*\d+\s*)?(?:[^\W\d_]+(?:/s)?)?")
+_FULL_WIDTH = {
+    code: code - 0xFEE0 for code in range(0xFF0B, 0xFF1A)
+}  # digits and signs, as typed in East Asia
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff"))
 
 
@@ -66,7 +69,7 @@ def never_calculated(formula: str) -> InputError:
 
 def number_of(cell: Any, mark: str) -> Decimal:
     """Exact, so that no large whole number is rounded."""
-    text = " ".join(text_of(cell).split())
+    text = " ".join(text_of(cell).translate(_FULL_WIDTH).split())
     if isinstance(cell, str) and (either := _EITHER.fullmatch(text)):
         if either[1] != mark:
             thousands = text.replace(either[1], "")

@@ -23,7 +23,7 @@ class Match(NamedTuple):
 class Header(NamedTuple):
     names: list[str]
     row: int
-    """The last of its one or two rows, from 0."""
+    """The last of its rows, from 0."""
 
 
 class Schema(NamedTuple):
@@ -72,36 +72,31 @@ class Schema(NamedTuple):
     def header_in(self, sheet: Sheet) -> Header | None:
         """A header may take two rows, with names that are merged over both or that head several columns."""
         rows = [list(map(text_of, row[:MOST_COLUMNS])) for row in sheet.rows[: HEADER_WITHIN_ROWS + 1]]
-        for top, row in enumerate(rows[:HEADER_WITHIN_ROWS]):
-            below = rows[top + 1] if top + 1 < len(rows) else []
-            if forms := self.forms_in(row):
+        for top, (row, below) in enumerate(zip_longest(rows[:HEADER_WITHIN_ROWS], rows[1:], fillvalue=[])):
+            if self.is_header(row):
                 if not self.patterns:
                     return Header(row, top)
-                matches = enumerate(map(self.match, row))
-                ends = [column for column, match in matches if match and match.meaning in forms[0]]
-                if self._completes(row, below, ends):
-                    return Header(self._joined(row, below), top + 1)
-                above = rows[top - 1] if top and _heads(sheet, top - 1, ends[0]) else []
-                return Header(self._joined(above, row) if above else row, top)
-            is_split = self.patterns and any(row) and any(below) and not self.is_header(below)
-            if (
-                is_split
-                and not any(map(is_numeric, below))
-                and self.is_header(both := self._joined(row, below))
-            ):
-                return Header(both, top + 1)
+                if top and _heads(sheet, top - 1, self._ends(row)[0]):
+                    row = both if self.is_header(both := self._joined(rows[top - 1], row)) else row
+                return self._completed(Header(row, top), rows)
+            is_split = self.patterns and any(row) and any(below) and not any(map(is_numeric, below))
+            if is_split and not self.is_header(below) and self.is_header(both := self._joined(row, below)):
+                return self._completed(Header(both, top + 1), rows)
         return None
 
-    def _completes(self, row: list[str], below: list[str], ends: list[int]) -> bool:
-        """Is the row below the header's second half, rather than data?"""
-        if not any(below) or any(map(is_numeric, below)):
-            return False
-        under_ends = [below[column] for column in ends if column < len(below)]
-        return (
-            not any(under_ends)
-            or self.is_header(below)
-            or all(re.fullmatch("site|node|city|name|location", header_key(each)) for each in under_ends)
-        )
+    def _ends(self, names: list[str]) -> list[int]:
+        form, matches = self.forms_in(names)[0], enumerate(map(self.match, names))
+        return [column for column, match in matches if match and match.meaning in form]
+
+    def _completed(self, header: Header, rows: list[list[str]]) -> Header:
+        """With the row below, if that holds units or further names rather than data."""
+        below = rows[header.row + 1] if header.row + 1 < len(rows) else []
+        if any(below) and not any(map(is_numeric, below)) and self.is_header(header.names):
+            under_ends = [header_key(below[end]) for end in self._ends(header.names) if end < len(below)]
+            is_data = not all(re.fullmatch("|site|node|city|name|location", each) for each in under_ends)
+            if not is_data and self.is_header(names := self._joined(header.names, below)):
+                return Header(names, header.row + 1)
+        return header
 
     def _joined(self, upper: list[str], lower: list[str]) -> list[str]:
         """For each column, the first of its possible names that means something."""
@@ -112,7 +107,7 @@ class Schema(NamedTuple):
             own = self.match(low)
             choices = [low] * bool(own and own.rank <= EXACT) + [f"{group} {low}", low, f"{high} ({low})"]
             known = (name.strip() for name in choices if self.match(name))
-            names.append(next(known, low) if low else high)
+            names.append(next(known, low) if header_key(low) else high or low)
         return names
 
     @property
