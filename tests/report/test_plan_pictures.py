@@ -45,6 +45,7 @@ def texts_in(path):
     [
         read(ROOT / "instances/corridors/germany50-ring-w8.json"),
         read(ROOT / "instances/meshes/germany50-w8.json"),
+        read(ROOT / "instances/corridors/cost266-ring-w8.json"),
         Instance.ring([[1, 20, 3]], 4, **CROWDED),
         Instance.line([[1, 20, 3]], 4, nodes=CROWDED["nodes"], lengths=CROWDED["lengths"][:-1]),
         Instance.line([[1, 3]], 4, nodes=["Aldermoor", "Birchington", "Cedar", "Dun"], lengths=[1, 1, 99]),
@@ -56,7 +57,7 @@ def texts_in(path):
             coordinates=[[8, 50], [8, 50], [9, 51]],
         ),
     ],
-    ids=["ring", "map", "crowded ring", "crowded line", "short line", "one city"],
+    ids=["ring", "map", "level ring", "crowded ring", "crowded line", "short line", "one city"],
 )
 def test_every_name_is_on_the_page_and_clear_of_the_others(instance):
     with styled():

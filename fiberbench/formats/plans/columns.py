@@ -5,7 +5,6 @@ import numpy as np
 from fiberbench.formats.tables.table import Table
 from fiberbench.model import AnyInstance, Ints, Problem
 from fiberbench.model.checks import shown
-from fiberbench.solving.posing import problems_of
 
 
 def number_columns(table: Table, *meanings: str) -> Ints:
@@ -23,6 +22,8 @@ def numbered_rows(table: Table, meaning: str) -> Ints:
 
 def flat_header(table: Table, instance: AnyInstance | None) -> tuple[Problem, int | None]:
     """The problem and the wavelengths on a fiber, which CSV repeats in every row."""
+    from fiberbench.solving.posing import problems_of  # late, so that `read` loads no solver
+
     problem: Problem = "minimize" if instance is None else problems_of(instance)[0]
     if "problem" in table and (words := [text.lower() for text in table.texts("problem")]):
         first = next(filter(None, words), problem)

@@ -10,8 +10,6 @@ from fiberbench.formats.plan_tables import Columns
 from fiberbench.formats.plans.json_file import plan_text
 from fiberbench.formats.table_writers import write_csv, write_workbook
 from fiberbench.model import AnyInstance, Instance, Mesh, MeshPlan, Plan, Result
-from fiberbench.solving.bottlenecks import reason_of
-from fiberbench.solving.remarks import assumptions, warnings_for
 from fiberbench.verifier import verify
 
 MAX_WORKBOOK_LIGHTPATHS = 500_000  # each can begin two rows of the Links sheet
@@ -61,6 +59,9 @@ def write_plan(instance: AnyInstance, result: Result, path: FilePath) -> None:
 
 
 def _summary(instance: AnyInstance, result: Result) -> Columns:
+    from fiberbench.solving.bottlenecks import reason_of  # late, so that `read` loads no solver
+    from fiberbench.solving.remarks import assumptions, warnings_for
+
     items = {"instance": instance.name} | result.summary() | {"bound_reason": reason_of(instance, result)}
     items |= {"unit": instance.provenance.unit} if instance.provenance.unit else {}
     rows = [*items.items(), *assumptions(instance, result.optimal).items()]

@@ -84,7 +84,7 @@ class Stage:
             axes.tick_params(labelbottom=False)
 
     def name_round(self) -> None:
-        """Like spokes, so that each name needs only its height of the rim."""
+        """Level if they fit so, and else like spokes, which need only their height of the rim."""
         nodes, names = shown_nodes(self.instance)
         radius, angles = self._points_wide / 2, self.node(nodes)
         moved = spaced_round(angles, _PITCH / (radius + _LEADER))
@@ -93,10 +93,19 @@ class Stage:
             reach = (1 + beyond / radius) / 2
             return np.column_stack((0.5 + reach * np.sin(angle), 0.5 + reach * np.cos(angle)))
 
+        sizes = sizes_of(names, _FONT_SIZE)
+        side = np.clip(3 * np.column_stack((np.sin(angles), np.cos(angles))), -1, 1)
+        level = at(angles, 7) * 2 * radius + side * sizes / 2
+        is_covering = (np.abs(level[:, None] - level) < (sizes[:, None] + sizes) / 2 + 1).all(axis=2)
+        if is_covering.sum() == len(names):  # each covers only itself
+            self._draw_leaders(at(angles, 0), at(angles, 4))
+            for name, place in zip(names, level / 2 / radius, strict=True):
+                self._write(place, name, ha="center")
+            return
         self._draw_leaders(at(angles, 0), at(angles, 3), at(moved, _LEADER - 4), at(moved, _LEADER - 2))
         for name, place, angle in zip(names, at(moved, _LEADER), np.degrees(moved) % 360, strict=True):
-            turn, side = (90 - angle, "left") if angle < 180 else (270 - angle, "right")
-            self._write(place, name, rotation=turn, ha=side)
+            turn, end = (90 - angle, "left") if angle < 180 else (270 - angle, "right")
+            self._write(place, name, rotation=turn, ha=end)
 
     def name_below(self) -> None:
         axes, instance = self.axes, self.instance
