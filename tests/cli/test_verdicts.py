@@ -136,3 +136,10 @@ def test_the_code_page_holds_for_the_plan_too(cli):
     Path("plan.csv").write_bytes(Path("plan.csv").read_text("utf-8-sig").encode("windows-1250"))
     assert cli("verify", "a.json", "plan.csv")[0] == 1
     assert cli("verify", "a.json", "plan.csv", "--encoding", "windows-1250")[0] == 0
+
+
+def test_a_long_summary_keeps_the_links_with_most_to_lay(cli):
+    pairs = [[1, leaf] for leaf in range(2, 24)]
+    write(Mesh([f"n{node}" for node in range(23)], pairs, pairs, 1, lengths=range(1, 23)), "a.json")
+    out = words(cli("solve", "a.json", "-a", "first-fit")[1])
+    assert ("n0 n2 " in out, "n0 n3 " in out, "and 2 more links" in out) == (False, True, True)

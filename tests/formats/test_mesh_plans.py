@@ -108,6 +108,7 @@ def test_no_two_lightpaths_get_the_same_wavelength_of_a_fiber(tmp_path):
         ({"length": 31}, "stated length"),
         ({"fibers": "1 | 2"}, r"clash: .*row 3: fiber 1, wavelength 1 of link 2 .* row 2"),
         ({"fibers": "2 | 3"}, "link 1 .* has no fiber 3"),
+        ({"fibers": "2 | 0"}, "has no fiber 0"),
         ({"fibers": "2"}, "has 1 number, but the route 2 links"),
         ({"wavelength": 3}, "wavelength range"),
     ],
@@ -179,3 +180,16 @@ def test_links_may_be_sorted(tmp_path):
     book["Links"].move_range("A2:J2", rows=4)
     book.save(path)
     assert verify_file(SQUARE, path).plan.fibers.tolist() == [2, 2, 2, 1]
+
+
+def test_a_named_fiber_is_laid_but_a_packing_gets_none(tmp_path):
+    mesh, path = Mesh(["A", "B"], [[1, 2]], [[1, 2, 2]], 2, ids=["west"]), tmp_path / "plan.csv"
+    rows = "demand,id,links,wavelength,fibers,problem\n1,a remark,1,1,3,{}\n1,,1.0,1,,{}\n"
+    path.write_text(rows.format("minimize", ""))
+    assert verify_file(mesh, path).value == 3
+    path.write_text(rows.format("pack", "pack"))
+    with pytest.raises(InvalidPlan, match=r"^clash"):
+        verify_file(mesh, path)
+    path.write_text(rows.format("minimize", "pack"))
+    with pytest.raises(InputError, match="row 3, column 'problem'"):
+        verify_file(mesh, path)

@@ -105,6 +105,7 @@ TRIANGLE = Mesh(["A", "B", "C"], [[1, 2], [2, 3], [3, 1]], [[1, 2, 4]])
     [
         (".csv", "Lightpaths", {"source": "Birch", "destination": "Dun"}, "node names"),
         (".csv", "Lightpaths", {"source": "Cedar"}, "node names"),
+        (".csv", "Lightpaths", {"id": "east"}, "demand id"),
         (".xlsx", "Lightpaths", {"destination": "Dun"}, "node names"),
         (".xlsx", "Fibers", {"source": "Nowhere"}, "node names"),
         (".xlsx", "Fibers", {"length": 1}, "stated length"),
@@ -116,7 +117,7 @@ def test_what_a_planner_edits_is_checked(tmp_path, suffix, sheet, cells, rule):
     write_plan(LINE, solve(LINE, "simple"), path := tmp_path / f"plan{suffix}")
     edit(path, sheet, 2, **cells)
     with pytest.raises(InvalidPlan, match=f"^{rule}: .*row 2"):
-        verify_file(LINE, path)
+        verify_file(LINE.replace(ids=["west", "east"]), path)
 
 
 def test_a_plan_is_valid_with_or_without_the_names_of_its_nodes(tmp_path):

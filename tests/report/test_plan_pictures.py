@@ -144,3 +144,8 @@ def test_letters_get_a_font_or_a_warning(monkeypatch):
     assert "STIXGeneral" in fonts.families_for(["\u29bf"])
     with pytest.warns(InputWarning, match="no font here has the letters 東"):
         fonts.families_for(["東"])
+
+
+def test_coordinates_keep_their_proportions_in_the_north_and_across_the_date_line():
+    mesh = Mesh(["A", "B"], [[1, 2]], [], coordinates=[[179, 59], [-179, 61]])
+    assert np.diff(positions_of(mesh), axis=0)[0] == pytest.approx([1, 2])
