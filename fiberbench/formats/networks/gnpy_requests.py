@@ -24,6 +24,8 @@ def with_requests(found: NetworkFile, content: dict[str, Any]) -> NetworkFile:
     demands = [_demand(request, key, rivals[key]) for request, key in zip(requests, ids, strict=True)]
     if tuned := [shown(key) for key, request in zip(ids, requests, strict=True) if _has_slot(request)]:
         doubts.append(f"ignored the frequency slots of {counted(len(tuned), 'request')}: {some_of(tuned)}")
+    if 0 < len(unrated := [shown(demand.id) for demand in demands if demand.rate is None]) < len(demands):
+        doubts.append(f"a request without a path_bandwidth is always one lightpath: {some_of(unrated)}")
     note = "each request as one two-way lightpath, or with --line-rate as many as its path_bandwidth needs"
     return found._replace(demands=demands, notes=[note], doubts=doubts)
 

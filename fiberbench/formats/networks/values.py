@@ -30,6 +30,8 @@ def number(value: Any, what: str, least: float = -math.inf) -> float:
 
 
 def name(value: Any, what: str) -> str:
+    if isinstance(value, float) and value.is_integer():  # Data frames turn the id 3 into 3.0.
+        value = int(value)
     if not (isinstance(value, str | int | float) and (text := " ".join(str(value).split()))):
         raise InputError(
             f"{what} is missing" if value in (None, "") else f"{what} must be text, not {shown(value)}"

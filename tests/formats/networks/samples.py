@@ -171,7 +171,7 @@ def gnpy_request(key, source, destination, *via, hop_type="STRICT"):
 
 def gnpy_requests():
     return {
-        "path-request": [gnpy_request("a", "A", "C", "roadm A", "roadm B"), gnpy_request("b", "A", "B")],
+        "path-request": [gnpy_request("a", "A", "C", "roadm A", "roadm B"), gnpy_request("b", "C", "A")],
         "synchronization": [
             {"svec": {"relaxable": False, "disjointness": "node link", "request-id-number": ["a", "b"]}}
         ],

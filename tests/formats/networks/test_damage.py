@@ -1,4 +1,4 @@
-"""Whatever happens to a file, it ends in a mesh or in a message."""
+"""Whatever happens to a file, it ends in an instance or in a message."""
 
 import json
 import random
@@ -8,9 +8,8 @@ import warnings
 
 import pytest
 
+from fiberbench import read
 from fiberbench.errors import InputError
-from fiberbench.formats.networks import demands_on
-from fiberbench.model import Mesh
 from tests.formats.networks import samples
 
 FILES = {
@@ -69,31 +68,43 @@ def damaged(text, rng):
     return text.encode(rng.choice(["utf-8", "utf-8", "latin-1"]), "replace")
 
 
-def outcome(data):
+# The file that completes each, and whether that is the one with the demands.
+PARTNERS = {
+    "net": (FILES["trf"], True),
+    "trf": (FILES["net"], False),
+    "gml": ("source,destination\nA & Co,Peer\n", True),
+    "graphml": ("source,destination\nA & Co,Peer\n", True),
+    "topology": (FILES["requests"], True),
+    "requests": (FILES["topology"], False),
+}
+
+
+def outcome(folder, kind, data):
+    (demands := folder / "damaged").write_bytes(data)
+    network = None
+    if kind in PARTNERS:
+        text, has_demands = PARTNERS[kind]
+        (network := folder / "partner").write_text(text)
+        if has_demands:
+            demands, network = network, demands
     try:
-        found, _ = samples.parsed(data)
-        if found and (network := found.network):
-            with warnings.catch_warnings(action="ignore"):
-                demands_on(network, found.demands or [])
-                details = {key: getattr(network, key) for key in ("lengths", "laid", "coordinates")}
-                Mesh(
-                    network.nodes, [[one + 1, other + 1] for one, other in network.links], [[1, 2]], **details
-                )
+        with warnings.catch_warnings(action="ignore"):
+            read(demands, network=network, wavelengths=4)
     except InputError:
         return "refused"
-    return "read" if found else "left alone"
+    return "read"
 
 
 @pytest.mark.parametrize("kind", FILES)
-def test_random_damage(kind):
+def test_random_damage(tmp_path, kind):
     rng = random.Random(kind)
-    assert {outcome(damaged(FILES[kind], rng)) for _ in range(150)} >= {"read", "refused"}
+    assert {outcome(tmp_path, kind, damaged(FILES[kind], rng)) for _ in range(80)} == {"read", "refused"}
 
 
 @pytest.mark.parametrize("kind", ["", *FILES])
-def test_long_runs_take_no_quadratic_time(kind):
+def test_long_runs_take_no_quadratic_time(tmp_path, kind):
     text, started = FILES.get(kind, ""), time.process_time()
     for run in (" ", "1", "a", "#", "( ", '"', "<"):
         for place in {0, text.find(" ", len(text) // 2) + 1, text.find("1.0") + 1}:
-            outcome((text[:place] + run * 100_000 + "x" + text[place:]).encode())
+            outcome(tmp_path, kind, (text[:place] + run * 100_000 + "x" + text[place:]).encode())
     assert time.process_time() - started < 20

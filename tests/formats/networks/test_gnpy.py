@@ -1,5 +1,8 @@
+import json
+
 import pytest
 
+from fiberbench import read
 from fiberbench.errors import InputError, InputWarning
 from fiberbench.formats.drafts import NetworkDraft
 from fiberbench.formats.networks import demands_on
@@ -71,7 +74,7 @@ def test_requests_on_gnpys_network_or_on_a_table(network):
             each.is_loose,
         )
         for each in demands_on(network, found.demands)
-    ] == [("a", "A", "C", 1, 150, ["A", "B"], [], False), ("b", "A", "B", 1, 150, [], ["a"], False)]
+    ] == [("a", "A", "C", 1, 150, ["A", "B"], [], False), ("b", "C", "A", 1, 150, [], ["a"], False)]
     assert found.doubts == ["disjoint requests get routes that share no link, but they may share a node"]
 
 
@@ -114,6 +117,21 @@ def test_a_route_in_gnpys_first_layout():
 def test_a_route_that_cannot_be_kept_is_refused(route, message):
     with pytest.raises(InputError, match=f"request 'a': a route {message}"):
         parsed({"path-request": [gnpy_request("a", "A", "C") | {"explicit-route-objects": route}]})
+
+
+def test_from_the_files_to_routes(tmp_path):
+    """On its own, b would take the shorter way through B."""
+    requests = gnpy_requests()
+    del requests["path-request"][1]["path-constraints"]
+    for name, content in (("topology", gnpy_topology()), ("requests", requests)):
+        (tmp_path / name).write_text(json.dumps(content))
+    with pytest.warns(InputWarning) as caught:
+        mesh = read(tmp_path / "requests", network=tmp_path / "topology", line_rate=100, switching=True)
+    assert [mesh.nodes_along(row + 1, route) for row, route in enumerate(mesh.routes)] == [[*"ABC"], [*"CA"]]
+    assert mesh.demands[:, 2].tolist() == [2, 1]
+    assert any(
+        "without a path_bandwidth is always one lightpath: 'b'" in str(each.message) for each in caught
+    )
 
 
 def test_fixed_slots_are_reported():

@@ -99,7 +99,7 @@ def test_node_link_with_a_matrix_of_demands():
     ("nodes", "ends", "names"),
     [
         ([{"id": [0, 0]}, {"id": [0, 1]}], [[0, 1], [0, 0]], ["[0, 0]", "[0, 1]"]),
-        ([{"name": "A"}, {"name": "B"}], [1, 0], ["A", "B"]),
+        ([{"name": "A"}, {"name": "B"}], [1.0, 0], ["A", "B"]),
     ],
 )
 def test_node_link_with_tuples_or_without_ids(nodes, ends, names):
