@@ -48,10 +48,11 @@ def mesh_page(mesh: Mesh, plan: MeshPlan | None, title: str) -> Page:
 
 
 def _caption(mesh: Mesh, plan: MeshPlan | None, drawing: Map) -> str:
+    routes = "fixed" if mesh.routes.hops.all() else "partly fixed" if mesh.routes.hops.any() else "free"
     parts = [
         counted(len(mesh.nodes), "node") + " (those with most links are named)" * (not drawing.names_all),
         counted(mesh.link_count, "one-way link" if mesh.directed else "link"),
-        counted(mesh.lightpath_count, "lightpath"),
+        f"{counted(mesh.lightpath_count, 'lightpath')} on {routes} routes",
     ]
     if plan is not None:
         parts.append(f"{counted(wavelengths_of(mesh, plan), 'wavelength')} on a fiber")
@@ -61,7 +62,7 @@ def _caption(mesh: Mesh, plan: MeshPlan | None, drawing: Map) -> str:
     layout = f" {counted(unplaced, 'node')} without coordinates, placed by links." * bool(unplaced)
     if unplaced == len(mesh.nodes):
         layout = " The layout is not to scale."
-    return f"{', '.join(parts)}. Lightpaths may change fiber at nodes.{layout}"
+    return f"{', '.join(parts)}. Nodes switch between fibers.{layout}"
 
 
 def _fiber_marks(usage: Usage, has_badges: bool) -> list[Any]:

@@ -74,7 +74,7 @@ class Stage:
         if instance.is_ring:
             axes.set(theta_zero_location="N", theta_direction=-1, rorigin=-_HOLE * top)
             axes.set_axisbelow(False)
-            axes.grid(alpha=0.4)
+            axes.grid(color=FAINT, alpha=0.55, linewidth=0.6)
             axes.spines[:].set_color(FAINT)
         if instance.is_ring or self._names_nodes:
             axes.set_xticks(self.node(shown_nodes(instance)[0]), [])
