@@ -94,7 +94,8 @@ def _samples(network: Network) -> list[AnyInstance]:
     if network == "spans":
         return [generate("ring-long", links=9, demands=30), generate("gap"), generate("pack-crossing")]
     star = Mesh(list("ABCD"), [[1, 2], [1, 3], [1, 4]], [[2, 3], [3, 4], [4, 2]])
-    return [star, star.replace(wavelengths=2)]
+    free = [generate(family, links=10, demands=30) for family in ("mesh-free", "pack-mesh")]
+    return [star, star.replace(wavelengths=2), *free]
 
 
 def _loaded(code: Code) -> custom.Heuristic:

@@ -25,7 +25,7 @@ class Workload(NamedTuple):
         family = find_family(self.family)
         # A packing family makes one fiber for every 4·wavelengths lightpaths.
         wavelengths = _LIGHTPATHS_PER_GIVEN_FIBER // 4 if family.problem == "pack" else WAVELENGTHS
-        is_mesh = family.topology not in ("line", "ring")
+        is_mesh = family.topology == "mesh"
         links = MESH_LINKS if is_mesh else LINKS
         made = generate(self.family, links=links, demands=self.lightpaths, wavelengths=wavelengths)
         if self.algorithm == "verify":

@@ -6,6 +6,7 @@ from fiberbench.bench.workloads import Workload
 from tests.matrix_simple import matrix_simple
 
 SIZES = (1_000, 10_000, 100_000, 1_000_000)
+MESH_SIZES = SIZES[:2]
 SERIES = [
     ("simple", "uniform", SIZES),
     ("simple", "short", SIZES),
@@ -18,6 +19,12 @@ SERIES = [
     ("verify", "ring-uniform", SIZES),
     ("first-fit", "uniform", SIZES[:-1]),
     ("greedy-tracking", "uniform", SIZES[:-1]),
+    ("best-fit", "pack-crossing", SIZES[:-1]),
+    ("equitable", "switched-ring", MESH_SIZES),
+    ("bins", "tree", MESH_SIZES),
+    ("first-fit", "mesh", MESH_SIZES),
+    ("best-fit", "pack-mesh", MESH_SIZES),
+    ("verify", "mesh", MESH_SIZES),
 ]
 
 
