@@ -19,6 +19,8 @@ from fiberbench.solving.catalog import Algorithm
 REFERENCE = Contender("", "auto")
 """The run that looks for the optimum."""
 
+_SECOND_OPINION_SECONDS = 0.1  # where a planted plan meets the bound; more would only find that plan again
+
 
 @dataclass(frozen=True)
 class Task:
@@ -56,10 +58,12 @@ def tasks_of(entry: Entry, codes: Mapping[str, Code]) -> Iterator[Task]:
         given = settings._asdict() | dict(contender.options)
         options = {key: given[key] for key in (builtin.options if builtin else ()) if key in given}
         algorithm = codes[contender.name] if contender.is_own else str(contender.method)
+        is_settled = contender is REFERENCE and case.built_optimum == case.simple_bound
+        time_limit = min(settings.time_limit, _SECOND_OPINION_SECONDS) if is_settled else settings.time_limit
         for repeat in range(settings.repeats if builtin is None or builtin.kind == "search" else 1):
             seed = (settings.seed + repeat) % (limits.MAX_SEED + 1)
             yield Task(
-                case, contender.name, builtin, algorithm, settings.time_limit, options | {"seed": seed}
+                case, contender.name, builtin, algorithm, time_limit, options | {"seed": seed}
             )
 
 

@@ -19,6 +19,7 @@ from fiberbench.report.curves import (
     tradeoff,
     wavelengths,
 )
+from fiberbench.report.statistics import by_links
 from fiberbench.report.tables import headers_for
 from fiberbench.report.trials import Field, Section, Trial, described, field_of
 
@@ -47,7 +48,11 @@ def styles_for(sections: Sequence[Section]) -> Styles:
 
 def charts_of(section: Section, styles: Styles) -> Iterator[Chart]:
     """Call it within ``styled``."""
-    fields = {shape: field_of(trials, section.algorithms) for shape, trials in section.shapes().items()}
+    fields = {
+        shape + f", {links} links" * bool(links): field_of(members, section.algorithms)
+        for shape, trials in section.shapes().items()
+        for links, members in by_links(section, trials).items()
+    }
     for name, kind in _KINDS.items():
         panels = [Panel(shape, field, kind.choose(field)) for shape, field in fields.items()]
         if any(panel.trials for panel in panels):

@@ -129,7 +129,7 @@ def spread(panels: Sequence[Panel], styles: Styles) -> Figure:
     for axes in grid[len(names) :]:
         axes.set_visible(False)
     times = Counter(family for _, family, _ in families)
-    ticks = [label(family) + f", {panel.title}" * (times[family] > 1) for panel, family, _ in families]
+    ticks = [label(family) + f" ({panel.title})" * (times[family] > 1) for panel, family, _ in families]
     grid[0].set_yticks(range(len(families)), ticks)
     grid[0].set(xlim=(1 - 0.05 * (widest - 1), 1 + 1.1 * (widest - 1)), ylim=(len(families) - 0.4, -0.6))
     grid[0].xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))

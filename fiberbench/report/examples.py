@@ -23,7 +23,9 @@ class Picture(NamedTuple):
 
 
 def worst_pictures(record: Record, sections: Sequence[Section]) -> Iterator[Picture]:
-    for number, (row, worst) in enumerate(worst_rows(sections), start=1):
+    """One that was always optimal has none, unless all were."""
+    found = list(worst_rows(sections))
+    for number, (row, worst) in enumerate([pair for pair in found if pair[1].ratio_high != 1] or found[:1], start=1):
         if (instance := record.instance_of(row)) is None:
             continue
         name = f"worst-{number}-{re.sub(r'[^A-Za-z0-9]+', '-', short_name(row.algorithm))[-40:].strip('-')}"
@@ -54,5 +56,5 @@ def worst_rows(sections: Sequence[Section]) -> Iterator[tuple[Row, Row]]:
             answers = [row for row in runs if row.ratio_low and row.lightpaths]
             ranked = sorted(answers, key=lambda row: (not row.proven, -(row.ratio_low or 0), row.lightpaths))
             row = next((row for row in ranked if row.lightpaths <= MOST_LIGHTPATHS_KEPT), None)
-            if ranked and (ranked[0].repeatable or ranked[0].ratio_low != 1):
+            if ranked:
                 yield row or ranked[0], ranked[0]

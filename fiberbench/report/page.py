@@ -75,7 +75,8 @@ def _templates() -> Environment:
 
 
 def _chart_pictures(sections: Sequence[Section]) -> Iterator[Picture]:
-    with styled():
+    families = {trial.facts.family for section in sections for trial in section.trials}
+    with styled([*families, *(name for section in sections for name in section.algorithms)]):
         for section in sections:
             for name, title, caption, figure in charts_of(section, styles_for(sections)):
                 files = {}

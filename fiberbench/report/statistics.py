@@ -8,10 +8,12 @@ from typing import NamedTuple
 from scipy.special import stdtrit
 
 from fiberbench.bench.rows import Row, grouped
-from fiberbench.report.trials import Field, Trial, field_of
+from fiberbench.report.trials import Field, Section, Trial, field_of
 
 SIZES = {"under 100": 99, "100 to 999": 999, "1,000 to 10,000": 10_000, "over 10,000": math.inf}
 """The most lightpaths in each class."""
+LINKS = {"up to 30": 30, "over 30": math.inf}
+"""On few links most lightpaths have twins and fill whole fibers, so the ratios there are far lower."""
 
 
 class Estimate(NamedTuple):
@@ -72,6 +74,20 @@ def by_size(trials: Sequence[Trial]) -> dict[str, list[Trial]]:
         trials, lambda trial: next(name for name, most in SIZES.items() if trial.facts.lightpaths <= most)
     )
     return {name: groups[name] for name in SIZES if name in groups}
+
+
+def by_links(section: Section, trials: Sequence[Trial]) -> dict[str, list[Trial]]:
+    """One class without a name, unless the section is of lines and rings with few links and with many."""
+    is_split = section.name == "minimize" and len(_by_links(section.trials)) > 1
+    return _by_links(trials) if is_split else {"": list(trials)}
+
+
+def _by_links(trials: Sequence[Trial]) -> dict[str, list[Trial]]:
+    """An older run did not record them."""
+    groups = grouped(
+        trials, lambda trial: next((name for name, most in LINKS.items() if 0 < (trial.facts.links or 0) <= most), "")
+    )
+    return {name: groups[name] for name in (*LINKS, "") if name in groups}
 
 
 def worst_run(trials: Sequence[Trial], name: str) -> Row | None:

@@ -8,11 +8,13 @@ from fiberbench.bench.contenders import short_name
 from fiberbench.bench.rows import Row, grouped
 from fiberbench.errors import counted
 from fiberbench.report.comparison import against_the_best
-from fiberbench.report.statistics import Estimate, Summary, by_size, summary_of, worst_run
+from fiberbench.report.statistics import Estimate, Summary, by_links, by_size, summary_of, worst_run
 from fiberbench.report.table import COUNT, Table
-from fiberbench.report.trials import Section, by_shape, described, field_of
+from fiberbench.report.trials import Section, Trial, by_shape, described, field_of
 
-ON, SIZE, LEFT_OUT = "on", "lightpaths", "left out"
+ON, SIZE, LINKS, LEFT_OUT = "on", "lightpaths", "links", "left out"
+_BY_SIZE = ON, SIZE, LINKS
+_MOST_WORST_ROWS = 2  # in a table of more shapes, one row stands for all, so that a run fits a screen
 MEANS = (
     "Mean true ratio ± its 95% interval, over the n proven instances that all algorithms in the row answered."
 )
@@ -27,7 +29,7 @@ def headers_for(names: Sequence[str]) -> dict[str, str]:
     alike = grouped(names, short_name)
     short = {name: short_name(name) if len(alike[short_name(name)]) == 1 else name for name in names}
     return {
-        name: f"{text} " if text in (ON, SIZE, LEFT_OUT, COUNT, "family") else text
+        name: f"{text} " if text in (*_BY_SIZE, LEFT_OUT, COUNT, "family") else text
         for name, text in short.items()
     }
 
@@ -40,20 +42,21 @@ def headline(sections: Sequence[Section]) -> str:
 
 
 def ratios_by_size(section: Section) -> Table:
-    columns, rows = headers_for(section.algorithms), []
-    for shape, trials in by_shape([*section.trials, *section.hand_picked]).items():
-        usual = [trial for trial in trials if not trial.facts.hand_picked]
-        rows += [
-            {ON: shape, SIZE: size} | _ratio_cells(summary_of(members, section.algorithms), columns)
-            for size, members in by_size(usual).items()
-        ]
-        worst = {
-            columns[name]: f"{row.ratio_low:.3f}" for name in columns if (row := worst_run(trials, name))
-        }
-        if worst:
-            rows.append({ON: shape, SIZE: "worst found"} | worst)
+    columns, rows, sized = headers_for(section.algorithms), [], _sized(section, _ratio_cells)
+    shapes = by_shape([*section.trials, *section.hand_picked])
+    for shape, trials in shapes.items():
+        rows += [row for row in sized if row[ON] == shape]
+        if len(shapes) <= _MOST_WORST_ROWS:
+            rows += _worst_row(shape, trials, columns)
+    if len(shapes) > _MOST_WORST_ROWS:
+        rows += _worst_row("all", [*section.trials, *section.hand_picked], columns)
     note = f"{MEANS} {RANGES} {WORST} Before what is left out: {described(section.trials)}."
-    return _wide(section, "ratios", "True ratios by size", note, rows, (ON, SIZE))
+    return _wide(section, "ratios", "True ratios by size", note, rows, _BY_SIZE)
+
+
+def _worst_row(shape: str, trials: Sequence[Trial], columns: Cells) -> list[Cells]:
+    worst = {columns[name]: f"{row.ratio_low:.3f}" for name in columns if (row := worst_run(trials, name))}
+    return [{ON: shape, SIZE: "worst found"} | worst] if worst else []
 
 
 def ratios_by_family(section: Section) -> Table:
@@ -71,7 +74,7 @@ def unproven_by_size(section: Section) -> Table:
         return _range_cells(summary, columns) if summary.ranges else {}
 
     note = "Means of value / best known and of value / lower bound. The true ratio lies between them."
-    return _wide(section, "unproven", "Unproven instances", note, _sized(section, cells), (ON, SIZE))
+    return _wide(section, "unproven", "Unproven instances", note, _sized(section, cells), _BY_SIZE)
 
 
 def times_by_size(section: Section) -> Table:
@@ -85,7 +88,7 @@ def times_by_size(section: Section) -> Table:
     note = (
         "Median milliseconds from the instance to a plan, over the n instances that all in the row answered."
     )
-    return _wide(section, "times", "Times", note, _sized(section, cells), (ON, SIZE))
+    return _wide(section, "times", "Times", note, _sized(section, cells), _BY_SIZE)
 
 
 def worst_cases(section: Section) -> Table:
@@ -108,7 +111,7 @@ def worst_cases(section: Section) -> Table:
 def exact_algorithms(section: Section) -> Table:
     """Those that are not in the other tables."""
     rows = []
-    for shape, trials in section.shapes().items():
+    for shape, trials in by_shape(section.trials).items():
         for name in dict.fromkeys(name for trial in trials for name in trial.runs):
             if name not in section.algorithms:
                 field = field_of([trial for trial in trials if name in trial.runs], [name])
@@ -194,9 +197,10 @@ def _wide(
 
 def _sized(section: Section, cells_of: Callable[[Summary, Cells], Cells]) -> list[Cells]:
     return [
-        {ON: shape, SIZE: size} | cells
+        {ON: shape, SIZE: size, LINKS: links} | cells
         for shape, trials in section.shapes().items()
-        for size, members in by_size(trials).items()
+        for size, alike in by_size(trials).items()
+        for links, members in by_links(section, alike).items()
         if (cells := cells_of(summary_of(members, section.algorithms), headers_for(section.algorithms)))
     ]
 

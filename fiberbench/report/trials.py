@@ -83,7 +83,8 @@ class Section(NamedTuple):
     """All but the exact ones that ran only on some instances, which would leave little to compare on."""
 
     def shapes(self) -> dict[str, list[Trial]]:
-        return by_shape(self.trials)
+        """Without the instances on which only other algorithms ran."""
+        return by_shape([trial for trial in self.trials if trial.runs.keys() & self.algorithms])
 
 
 def trials_of(rows: Sequence[Row]) -> list[Trial]:

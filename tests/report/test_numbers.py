@@ -235,3 +235,15 @@ def test_latex_tables_compile_and_fit_the_page(tmp_path):
     )
     ended = subprocess.run(["pdflatex", "-interaction=nonstopmode", "p"], cwd=tmp_path, capture_output=True)
     assert (ended.returncode, re.findall(rb"Overfull.*|.*too large.*|^!.*", ended.stdout, re.M)) == (0, [])
+
+
+def test_few_links_and_many_stand_apart():
+    (section,) = sections_of([row._replace(links=31 if row.instance == "b" else 30) for row in ROWS])
+    assert [line[1:5] for line in tables.ratios_by_size(section).cells()[:2]] == [
+        ["under 100", "up to 30", "1", "1.200"],
+        ["under 100", "over 30", "1", "1.400"],
+    ]
+    with styled():
+        few, many = next(charts_of(section, styles_for([section]))).figure.axes
+    assert (many.get_title(), many.lines[0].get_xydata().tolist()) == ("lines, over 30 links", [[10, 1.4]])
+    assert (few.get_xlim(), few.get_ylim()) == (many.get_xlim(), many.get_ylim())
