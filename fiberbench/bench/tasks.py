@@ -62,9 +62,7 @@ def tasks_of(entry: Entry, codes: Mapping[str, Code]) -> Iterator[Task]:
         time_limit = min(settings.time_limit, _SECOND_OPINION_SECONDS) if is_settled else settings.time_limit
         for repeat in range(settings.repeats if builtin is None or builtin.kind == "search" else 1):
             seed = (settings.seed + repeat) % (limits.MAX_SEED + 1)
-            yield Task(
-                case, contender.name, builtin, algorithm, time_limit, options | {"seed": seed}
-            )
+            yield Task(case, contender.name, builtin, algorithm, time_limit, options | {"seed": seed})
 
 
 def plan_label(digest: str, name: str, seed: int | None, value: object) -> str:

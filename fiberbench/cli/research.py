@@ -35,11 +35,12 @@ def generate(
     from fiberbench.families import generate_with_optimum
     from fiberbench.formats import write
     from fiberbench.formats.files import check_output
+    from fiberbench.solving.posing import problems_of
 
     check_output(output, [".json"])
     instance, optimum = generate_with_optimum(family, links, demands, wavelengths, seed)
     write(instance, output)
-    show(*describe_instance(instance, [], instance.fibers is not None))
+    show(*describe_instance(instance, [], "pack" in problems_of(instance)))
     show(f"wrote {output}" + f"; its optimum is {optimum}, by construction" * (optimum is not None))
 
 

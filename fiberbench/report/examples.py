@@ -25,7 +25,9 @@ class Picture(NamedTuple):
 def worst_pictures(record: Record, sections: Sequence[Section]) -> Iterator[Picture]:
     """One that was always optimal has none, unless all were."""
     found = list(worst_rows(sections))
-    for number, (row, worst) in enumerate([pair for pair in found if pair[1].ratio_high != 1] or found[:1], start=1):
+    for number, (row, worst) in enumerate(
+        [pair for pair in found if pair[1].ratio_high != 1] or found[:1], start=1
+    ):
         if (instance := record.instance_of(row)) is None:
             continue
         name = f"worst-{number}-{re.sub(r'[^A-Za-z0-9]+', '-', short_name(row.algorithm))[-40:].strip('-')}"

@@ -85,7 +85,10 @@ def by_links(section: Section, trials: Sequence[Trial]) -> dict[str, list[Trial]
 def _by_links(trials: Sequence[Trial]) -> dict[str, list[Trial]]:
     """An older run did not record them."""
     groups = grouped(
-        trials, lambda trial: next((name for name, most in LINKS.items() if 0 < (trial.facts.links or 0) <= most), "")
+        trials,
+        lambda trial: next(
+            (name for name, most in LINKS.items() if 0 < (trial.facts.links or 0) <= most), ""
+        ),
     )
     return {name: groups[name] for name in (*LINKS, "") if name in groups}
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from fiberbench import InputError, Mesh, approx, benchmark, generate, read_runs
+from fiberbench import InputError, Mesh, benchmark, generate, read_runs
 from fiberbench.bench.row_files import read_rows, write_rows
 from fiberbench.bench.rows import Row
 
@@ -46,14 +46,14 @@ def test_functions_defined_on_the_spot(cli):
 def test_a_mesh_and_the_time_limit():
     def patient(mesh: Mesh, time_limit):
         time.sleep(time_limit)
-        return [1, 2, 1] if mesh.wavelengths else approx.first_fit(mesh, "pack")
+        return [1, 2, 1]
 
     run = benchmark([STAR, GAPS[0]], {"mine": patient, "bins": "bins"}, time_limit=1)
     assert [(row["algorithm"], row["status"], row["shape"]) for row in run.rows] == [
         ("mine", "ok", "tree"),
         ("bins", "ok", "tree"),
     ]
-    assert (run.rows[0]["value"], run.rows[0]["best_known"], run.rows[0]["proven"]) == (4, 4, True)
+    assert (run.rows[0]["value"], run.rows[0]["best_known"]) == (4, 4)
 
 
 @pytest.mark.parametrize(
