@@ -124,6 +124,8 @@ def test_laid_fibers_with_switching(load):
         DEMANDS, network=MESH + "Birch,Alder,70\n", fibers="from,to,count\nAlder,Birch,0\nAlder,Birch,3\n"
     )
     assert twice.laid.tolist() == [0, 0, 0, 0, 0, 3]
+    cables = "from,to,km,Fibers\nA,B,80,1\nA,B,80,1\n"
+    warned(load("from,to\nA,B\n", network=cables), "row 3: read as a parallel", "link 2 .* --route free")
 
 
 def test_times_keep_their_numbers_with_switching(load):

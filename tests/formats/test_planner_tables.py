@@ -15,6 +15,7 @@ ONCE = [[1, 2, 1], [2, 3, 1]]
     [
         *("Lambdas", "Wavelengths", "Channel count", "Demand", "Count (λ)", "Qty (100G)", "Qty [100 Gbps]"),
         *("# of channels", "No. of Lightpaths", "num_waves", "100G circuits", "Required λs", "Count #"),
+        "No. of λ",
     ],
 )
 def test_headers_of_counts(load, header):
@@ -64,6 +65,11 @@ def test_headers_of_fibers(load, header):
             "Demand,from,to\n1,Alder,Cedar\n2,Birch,Dunmore\n3,Alder,Cedar\n",
             [*ONCE, ONCE[0]],
             ["'Demand' is"],
+        ),
+        (
+            "from,to,Demand\nAlder,Cedar,1\nBirch,Dunmore,2\nAlder,Cedar,3\n",
+            [ONCE[0], [2, 3, 2], [1, 2, 3]],
+            [],
         ),
         ("from,to,count,Cost\nAlder,Cedar,5,9\nBirch,Dunmore,3,9\n", SPANS, []),
         (
@@ -178,6 +184,17 @@ PAIRS = [[1, 1, 2], [1, 2, 5], [1, 3, 1], [2, 2, 1], [2, 3, 3]]
 )
 def test_a_matrix_whole_or_half(load, content, patterns):
     assert sorted(warned(load(content, network=LINE), *patterns).demands.tolist()) == PAIRS
+
+
+def test_nodes_whose_names_could_be_headers(load):
+    links = "Site A,Site B,km\nSite A,Site B,1\nSite B,Site C,1\n"
+    for content in (
+        ",Site A,Site B,Site C\nSite A,,2,\nSite B,,,3\n",
+        "Site A,Site B,Qty\nSite A,Site B,2\nSite B,Site C,3\n",
+    ):
+        assert warned(load(content, network=links)).demands.tolist() == [[1, 1, 2], [2, 2, 3]]
+    with pytest.raises(InputError, match="no header"):
+        load("Von,Nach,Stück\nSite A,Site B,2\nSite B,Site C,3\n", network=links)
 
 
 def test_a_matrix_of_rates_and_one_on_one_way_links(load):

@@ -84,7 +84,10 @@ def finished(posed: Posed, fibers: GivenFibers | None, network: Network | None, 
     if isinstance(instance, Mesh):
         if fibers is not None and laid is None:
             raise InputError("--fibers names the plan of a line or ring, but this is a mesh")
-        return instance if laid is None else instance.replace(laid=laid)
+        mesh = instance if laid is None else instance.replace(laid=laid)
+        if network is not None and mesh.laid is not None and mesh.routes.hops.all():
+            _warn_of_idle_parallels(mesh, network)
+        return mesh
     if fibers is not None and fibers.spans is not None:
         instance = instance.replace(fibers=fibers.spans, links=instance.links if posed.has_size else None)
     if flags.switching:
@@ -99,6 +102,15 @@ def finished(posed: Posed, fibers: GivenFibers | None, network: Network | None, 
     if flags.reach is not None:
         switching.check_reach(instance, flags.reach)
     return instance
+
+
+def _warn_of_idle_parallels(mesh: Mesh, network: Network) -> None:
+    """Shortest routes all take the same one of parallel links."""
+    is_used = np.bincount(mesh.routes.links - 1, minlength=mesh.link_count) > 0
+    taken = [network.link_between[ends] for ends in network.draft.links]
+    for link in np.flatnonzero((mesh.laid_for("minimize") > 0) & ~is_used & is_used[taken])[:1]:
+        idle = f"{mesh.describe_link(link + 1)} has fibers, but no route uses them"
+        _warn(f"{idle}, since link {taken[link] + 1} is parallel to it; --route free can use both")
 
 
 def _switched(instance: Instance, posed: Posed, network: Network | None, flags: Flags) -> Mesh:

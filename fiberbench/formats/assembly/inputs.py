@@ -14,6 +14,7 @@ from fiberbench.formats.meanings.roles import Tables
 from fiberbench.formats.meanings.vocabulary import chosen_headers
 from fiberbench.formats.networks import network_file
 from fiberbench.formats.tables.cells import name_key
+from fiberbench.formats.tables.schema import IGNORE
 from fiberbench.formats.tables.sources import Source
 from fiberbench.formats.tables.table import Table
 
@@ -39,13 +40,18 @@ class Inputs:
             self._published[source.path] = found
         return self._published[source.path]
 
+    def origin(self, path: FilePath, published: NetworkFile) -> str:
+        source = self.tables(path).source
+        is_guessed = source.encoding != "utf-8" and not source.text[:1000].lstrip().startswith("<")
+        return f"{path} ({published.kind}{f'; {source.encoding}' * is_guessed})"
+
     def network(self, path: FilePath) -> tuple[NetworkDraft, str, str]:
         """Of ``--network``. Also its place for messages, and its origin for the summary."""
         tables = self.tables(path)
         if (published := self.published(path)) is not None:
             if published.network is None:
                 raise InputError(f"{path}: this is {published.kind}, which has no links for --network")
-            return published.network, str(path), f"{path} ({published.kind})"
+            return published.network, str(path), self.origin(path, published)
         if not tables.source.is_json:
             return self.network_from(tables, tables.needed("links"))
         with placed(path):
@@ -63,7 +69,7 @@ class Inputs:
         if self._chosen and not seen:
             warnings.warn("--column is ignored: no table with headers is read", InputWarning, stacklevel=2)
         for word, header in self._chosen if seen else ():
-            if name_key(header) not in seen:
+            if word != IGNORE and name_key(header) not in seen:
                 nearest = get_close_matches(name_key(header), seen, n=1, cutoff=0)[0]
                 raise InputError(
                     f"--column {word}: no table has a column {header!r}; the nearest is {nearest!r}"

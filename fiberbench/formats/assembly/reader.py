@@ -85,7 +85,7 @@ class Reader:
         if file.demands is None:
             advice = "give it as --network, with a file of demands"
             raise InputError(f"{self.path}: this is {file.kind}, which has no demands; {advice}")
-        origin = f"{self.path} ({file.kind})"
+        origin = self.inputs.origin(self.path, file)
         if (network := self._find_network(file.network and (file.network, str(self.path), origin))) is None:
             raise InputError(f"{self.path}: this is {file.kind}, so the links are needed: use --network")
         for doubt in file.doubts:

@@ -22,7 +22,7 @@ def _number_of(thing: str) -> str:
     how_many, wanted = "(?:n|no|nr|nb|num|number|count|qty|quantity)", "(?:total|required|requested|needed)"
     thing = rf"(?:\d{{1,4}}g[a-z]{{0,4}}?)?(?:{thing})"
     before, after = (
-        f"(?:{how_many}(?:of)?)?{thing}s(?:no)?|(?:n|num){thing}",
+        f"(?:{how_many}(?:of)?)?{thing}s(?:no)?|(?:n|no|num|{how_many}of){thing}",
         f"{thing}s?(?:count|qty|quantity)",
     )
     return f"{wanted}?(?:{before}|{after}){wanted}?"

@@ -30,13 +30,16 @@ class Columns:
         matches = sorted(
             (match, column) for column, name in enumerate(names) if (match := schema.match(name))
         )
+        first_end = min(column for match, column in matches if match.meaning in self.form)
         self._silenced = {column for match, column in matches if match.meaning == IGNORE}
         for (rank, meaning), column in matches:
             if meaning not in self.form and meaning not in schema.optional:
                 continue
             is_doubtful = rank >= GUESSED or (rank == EXACT and meaning == "rate")
             if meaning not in self.places:
-                if not (is_doubtful and meaning in _NUMERIC_MEANINGS) or self._may_be(meaning, column):
+                if not (is_doubtful and meaning in _NUMERIC_MEANINGS) or self._may_be(
+                    meaning, column, first_end
+                ):
                     self.places[meaning], self.ranks[meaning] = [column], rank
                 elif self.sample(column):
                     self.unfit.setdefault(meaning, column)
@@ -66,14 +69,10 @@ class Columns:
         name = self.names[column] if column < len(self.names) else ""
         return repr(name) if name else f"number {column + 1} (it has no header)"
 
-    def _may_be(self, meaning: str, column: int) -> bool:
-        """A column called Demand may as well hold names, or number its rows."""
-        cells = self.sample(column)
-        if meaning == "count" and header_key(self.names[column]) == "demand" and len(cells) > 2:
-            numbers = list(map(text_of, cells))
-            if any(numbers == list(map(str, range(first, first + len(cells)))) for first in (0, 1)):
-                return False
-        is_wanted_anyway = meaning == "distance" and header_key(self.names[column]).startswith(
-            ("distance", "length")
-        )
+    def _may_be(self, meaning: str, column: int, first_end: int) -> bool:
+        """A column called Demand may as well hold names, or stand in front to number the rows."""
+        cells, key = self.sample(column), header_key(self.names[column])
+        if key == "demand" and column < first_end and len(set(map(text_of, cells))) == len(cells) > 1:
+            return False
+        is_wanted_anyway = meaning == "distance" and key.startswith(("distance", "length"))
         return is_wanted_anyway or any(is_numeric(cell) or text_of(cell).startswith("=") for cell in cells)

@@ -74,6 +74,8 @@ class Schema(NamedTuple):
         rows = [list(map(text_of, row[:MOST_COLUMNS])) for row in sheet.rows[: HEADER_WITHIN_ROWS + 1]]
         for top, (row, below) in enumerate(zip_longest(rows[:HEADER_WITHIN_ROWS], rows[1:], fillvalue=[])):
             if self.is_header(row):
+                if self._names_nodes(row, rows):
+                    continue
                 if not self.patterns:
                     return Header(row, top)
                 if top and _heads(sheet, top - 1, self._ends(row)[0]):
@@ -83,6 +85,15 @@ class Schema(NamedTuple):
             if is_split and not self.is_header(below) and self.is_header(both := self._joined(row, below)):
                 return self._completed(Header(both, top + 1), rows)
         return None
+
+    def _names_nodes(self, row: list[str], rows: list[list[str]]) -> bool:
+        """Nodes may be called Site A and Site B. Then other rows name them too, as in a matrix."""
+        matches = {name: match for name in row if (match := self.match(name))}
+        if sum(map(bool, row)) <= 2 or any(
+            m.rank <= EXACT or m.meaning in self.optional for m in matches.values()
+        ):
+            return False
+        return any(other != row and not matches.keys().isdisjoint(other) for other in rows)
 
     def _ends(self, names: list[str]) -> list[int]:
         form, matches = self.forms_in(names)[0], enumerate(map(self.match, names))

@@ -25,7 +25,7 @@ class Source:
             if kind := foreign_kind(self.data):
                 raise InputError(f"this seems to be {kind}")
             self._workbook = open_workbook(self.data) if self.is_workbook else {}
-            self.text, self._encoding = ("", "") if self.is_workbook else decode(self.data, encoding)
+            self.text, self.encoding = ("", "") if self.is_workbook else decode(self.data, encoding)
         self.titles = list(self._workbook)
 
     @property
@@ -38,9 +38,9 @@ class Source:
             return text_sheet(self.text, is_header)
 
     def text_table(self, sheet: Sheet, schema: Schema) -> Table:
-        is_plain = (self._encoding, sheet.delimiter) == ("utf-8", ",")
+        is_plain = (self.encoding, sheet.delimiter) == ("utf-8", ",")
         return Table(
-            sheet, schema, str(self.path), "" if is_plain else f"{self._encoding}, {sheet.separation}"
+            sheet, schema, str(self.path), "" if is_plain else f"{self.encoding}, {sheet.separation}"
         )
 
     def sheet(self, title: str) -> Sheet:
