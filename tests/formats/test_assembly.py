@@ -37,7 +37,7 @@ def test_links_that_branch_give_a_mesh(load):
         ("Cable id", ["80,c1", "80,c2"], 2, []),
         ("Cable id", ["80,c1", "80,c1"], 1, ["listed before"]),
         ("note", ["80,", "95,"], 2, ["row 3: read as a parallel link"]),
-        ("Fibers", ["80,1", "80,2"], 2, ["parallel"]),
+        ("Fibers", ["80,1", "80,2"], 2, ["read as a parallel link", "no route uses them"]),
     ],
 )
 def test_parallel_links(load, column, cells, links, patterns):
@@ -176,3 +176,34 @@ def test_any_network_goes_with_any_demands(load, tmp_path):
     ]:
         with pytest.raises(InputError, match=message):
             load(content, **flags)
+
+
+def test_a_loose_route_may_say_yes(load):
+    assert paths(load("from,to,via,loose\nAlder,Birch,Elm,yes\n", network=MESH)) == ["AB"]
+
+
+def test_rows_keep_apart_after_a_protected_one(load):
+    demands = "id,from,to,protected,disjoint from\na,Cedar,Dunmore,y,\nb,Alder,Birch,,\nc,Alder,Birch,,b\n"
+    assert sorted(paths(load(demands, network=RING, switching=True))[2:]) == ["AB", "ADCB"]
+
+
+def test_a_corridor_takes_the_shorter_parallel_link_and_the_reach_holds_beyond_it(load):
+    links, demands = MESH + "Birch,Alder,70\nBirch,Elm,5\n", "from,to\nAlder,Elm\n"
+    assert load(demands, network=links, corridor="Alder,Birch", reach=75).lengths.tolist() == [70]
+    with pytest.raises(InputError, match="row 2: its shortest route is 75 long"):
+        load(demands, network=links, corridor="Alder,Birch", reach=74)
+
+
+def test_a_published_line_keeps_its_rates_and_coordinates(load):
+    sndlib = """?SNDlib native format; type: network; version: 1.0
+NODES (\n B ( 11.5 50.5 )\n C ( 12.5 50.5 )\n A ( 10.5 50.5 )\n)
+LINKS (\n L1 ( A B ) 0 0 0 0 ( )\n L2 ( B C ) 0 0 0 0 ( )\n)
+DEMANDS (\n D1 ( C A ) 1 250 UNLIMITED\n)
+"""
+    assert load(sndlib).demands.tolist() == [[1, 2, 250]]
+    mesh = load(sndlib, line_rate=100, switching=True)
+    assert (paths(mesh), mesh.lightpath_count, mesh.coordinates[:, 0].tolist()) == (
+        ["CBA"],
+        3,
+        [10.5, 11.5, 12.5],
+    )

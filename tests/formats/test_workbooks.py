@@ -134,3 +134,9 @@ def test_other_archives_say_what_they_are(load):
             archive.writestr(part, "")
         with pytest.raises(InputError, match=message):
             load(packed.getvalue())
+
+
+def test_a_formula_gave_0_if_others_have_results(load):
+    second = '<v>0</v></c><c r="D3"><f>1+1</f><v>2</v>'
+    content = edited(SHEETS / "formula-blank.xlsx", "xl/worksheets/sheet1.xml", "<v />", second)
+    assert warned(load(content), "row 3: skipped").lightpath_count == 2

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import lru_cache
-from itertools import accumulate, zip_longest
+from itertools import accumulate, islice, pairwise, zip_longest
 from typing import Any, NamedTuple
 
 from fiberbench.formats.tables.cells import header_key, is_numeric, name_key, text_of
@@ -72,7 +72,7 @@ class Schema(NamedTuple):
     def header_in(self, sheet: Sheet) -> Header | None:
         """A header may take two rows, with names that are merged over both or that head several columns."""
         rows = [list(map(text_of, row[:MOST_COLUMNS])) for row in sheet.rows[: HEADER_WITHIN_ROWS + 1]]
-        for top, (row, below) in enumerate(zip_longest(rows[:HEADER_WITHIN_ROWS], rows[1:], fillvalue=[])):
+        for top, (row, below) in enumerate(islice(pairwise([*rows, []]), HEADER_WITHIN_ROWS)):
             if self.is_header(row):
                 if self._names_nodes(row, rows):
                     continue
