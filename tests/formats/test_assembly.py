@@ -179,7 +179,7 @@ def test_any_network_goes_with_any_demands(load, tmp_path):
 
 
 def test_a_loose_route_may_say_yes(load):
-    assert paths(load("from,to,via,loose\nAlder,Birch,Elm,yes\n", network=MESH)) == ["AB"]
+    assert paths(load("from,to,via,loose\nAlder,Birch,Cedar | Elm,yes\n", network=MESH)) == ["ACB"]
 
 
 def test_rows_keep_apart_after_a_protected_one(load):
