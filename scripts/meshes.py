@@ -18,7 +18,8 @@ LARGE = [("mesh", 167, 10_000), ("mesh", 1_667, 100_000), ("torus", 200, 10_000)
 
 
 def real(folder: Path) -> None:
-    lines, excesses = [], []
+    lines: list[list[object]] = []
+    excesses = []
     for row in csv.DictReader((folder / "known.csv").read_text().splitlines()):
         mesh = fiberbench.read(folder / row["file"])
         assert isinstance(mesh, Mesh)

@@ -10,9 +10,11 @@ from fiberbench.graphs.graph import Graph
 from fiberbench.graphs.shortest import by_node, tree_from
 from fiberbench.graphs.traffic import Traffic
 from fiberbench.model import Ints, Routes
+from fiberbench.runtime.deadline import Deadline
 from fiberbench.runtime.jit import kernel
 
 _MOST_STEPS = 2_000  # for one demand; more would find longer detours in dense networks, slowly
+_ROUTES_OFFERED = 5  # beside those in use; more make every move slower
 
 
 class Choices(NamedTuple):
@@ -27,12 +29,16 @@ class Choices(NamedTuple):
         return Routes(self.begins, self.links)
 
 
-def choices_of(traffic: Traffic, most: int, cost: Ints | None = None) -> Choices:
+def choices_of(
+    traffic: Traffic, most: int, cost: Ints | None = None, deadline: Deadline | None = None
+) -> Choices:
     """Up to so many routes within reach, by rising length or ``cost``. Every demand gets at least one."""
     free, nothing = np.flatnonzero(traffic.is_free), np.zeros(0, dtype=np.int64)
     cost = traffic.length if cost is None else cost
     owners, hops, links = [nothing], [nothing], [nothing]
     for target, places in by_node(traffic.target[free]):
+        if deadline is not None:
+            deadline.check()
         demands = free[places]
         costs, lengths = (
             (each, tree_from(traffic.backward, each, target)[0]) for each in (cost, traffic.length)
@@ -50,20 +56,19 @@ def choices_of(traffic: Traffic, most: int, cost: Ints | None = None) -> Choices
     return Choices(first_of_each(owner, len(traffic.copies)), routes.begins, routes.links)
 
 
-def choices_with(traffic: Traffic, taken: Routes, most: int) -> tuple[Choices, Ints]:
-    """The shortest routes and those that the lightpaths have ``taken``, and which of them each one has."""
+def choices_with(traffic: Traffic, taken: Routes, cost: Ints | None = None) -> tuple[Choices, Ints]:
+    """A few cheapest routes and those that the lightpaths have ``taken``, and which of them each one has."""
     if not traffic.has_free_routes:
         return choices_of(traffic, 1), traffic.demand_of
-    shortest = choices_of(traffic, max(most, 1))
+    shortest = choices_of(traffic, _ROUTES_OFFERED, cost)
     owner = np.append(runs(np.diff(shortest.first))[0], traffic.demand_of)
     routes = shortest.routes.followed_by(taken)
-    _, example, place = np.unique(
-        np.column_stack((owner, fingerprints(routes, traffic.links))), True, True, axis=0
-    )
+    marks = fingerprints(routes, traffic.links) + owner
+    _, example, place = np.unique(marks, return_index=True, return_inverse=True)
     order = stable_order(owner[example] * len(routes) + example)  # by demand, and then the shortest first
     routes = routes.take(example[order])
     choices = Choices(first_of_each(owner[example], len(traffic.copies)), routes.begins, routes.links)
-    return choices, stable_order(order)[place.ravel()[-len(taken) :]]
+    return choices, stable_order(order)[place[-len(taken) :]]
 
 
 def fingerprints(routes: Routes, links: int) -> Ints:

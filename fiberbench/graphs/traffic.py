@@ -1,6 +1,6 @@
 """A mesh as solvers see it, for one of the two problems."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import get_args
 
@@ -33,6 +33,7 @@ class Traffic:
     """By link."""
     laid: Ints
     """By link."""
+    is_pinned: bool = False
 
     @property
     def links(self) -> int:
@@ -75,12 +76,25 @@ class Traffic:
     @cached_property
     def is_free(self) -> NDArray[np.bool_]:
         """The solver chooses its route. One of bridges alone, as on a tree, leaves no choice."""
+        if self.is_pinned:
+            return np.zeros(len(self.copies), dtype=np.bool_)
         is_open: NDArray[np.bool_] = self.mesh.routes.hops == 0
         return is_open & (self.routes.total(1 - self.is_bridge) > 0) if is_open.any() else is_open
 
     @cached_property
     def has_free_routes(self) -> bool:
         return bool(self.is_free.any())
+
+    def pinned(self) -> "Traffic":
+        """With every demand fixed to its entry in ``routes``."""
+        return replace(self, is_pinned=True) if self.has_free_routes else self
+
+    def routed(self, routes: Routes) -> "Traffic":
+        """With each lightpath as a demand of its own, fixed to its route here."""
+        source, target = self.source[self.demand_of], self.target[self.demand_of]
+        return replace(
+            self, source=source, target=target, copies=np.ones_like(source), routes=routes, is_pinned=True
+        )
 
     def load_of(self, copies: Ints) -> Ints:
         """By link: the load when so many copies of each demand run on ``routes``."""

@@ -44,7 +44,9 @@ def _installed() -> Iterator[font_manager.FontEntry]:
 def _plain(fonts: list[font_manager.FontEntry]) -> list[font_manager.FontEntry]:
     """The font of last resort claims every letter, and draws a box for each."""
     plain = (font for font in fonts if font.style == "normal" and "Last" not in font.name)
-    return sorted(plain, key=lambda font: (font.weight != 400, "Sans" not in font.name, "Mono" in font.name, font.name))
+    return sorted(
+        plain, key=lambda font: (font.weight != 400, "Sans" not in font.name, "Mono" in font.name, font.name)
+    )
 
 
 def _letters_in(path: str, letters: set[str]) -> set[str]:

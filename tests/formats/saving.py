@@ -75,7 +75,10 @@ SPANS = [[1, 2, 5], [2, 3, 3]]
 
 
 def grid(content):
-    return [[int(cell) if cell.isdigit() else cell or None for cell in row.split(",")] for row in content.splitlines()]
+    return [
+        [int(cell) if cell.isdigit() else cell or None for cell in row.split(",")]
+        for row in content.splitlines()
+    ]
 
 
 def warned(instance, *patterns):

@@ -61,12 +61,13 @@ def test_the_tables_stay_true_through_moves_and_trades(family):
         Deadline(), None
     )
     traffic, (wavelength, routes) = race.traffic, race.best
-    coloring = Coloring(traffic, *choices_with(traffic, routes, 3), wavelength)
+    coloring = Coloring(traffic, *choices_with(traffic, routes), wavelength)
     assert coloring.lighting.routes == routes
-    coloring.swaps = swaps_of(coloring.choices.routes, coloring.route, traffic.links, 0)
+    if not traffic.has_free_routes:
+        coloring.swaps = swaps_of(traffic.routes, coloring.route, traffic.links, 0)
+        assert len(coloring.swaps.pairs) > 1_000
     fibers = coloring.fibers * 3 // 4
     over, _ = coloring.settle(fibers, 20, seeded(0))
     usage = coloring.lighting.usage(traffic.links, 5)
-    assert len(coloring.swaps.pairs) > 1_000
     assert np.array_equal(usage, coloring.usage)
     assert over == np.maximum(usage - fibers[:, None], 0).sum() > 0

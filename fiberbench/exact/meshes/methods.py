@@ -4,7 +4,7 @@ from fiberbench.engines.engine import Engine
 from fiberbench.engines.findings import INFEASIBLE, Finding
 from fiberbench.exact import sizes
 from fiberbench.exact.meshes.flows import Flows
-from fiberbench.model import Bound
+from fiberbench.model import Bound, Ints
 from fiberbench.race import MeshRace
 from fiberbench.runtime.deadline import Deadline
 
@@ -28,11 +28,18 @@ def full_model(race: MeshRace) -> Flows:
     return Flows(race.traffic, race.bound.value, race.value)
 
 
-def bound_by_pooling(race: MeshRace, deadline: Deadline, engine: Engine) -> None:
-    """Let lightpaths change wavelength. On fixed routes that is the load bound, which the race has."""
+def bound_by_pooling(
+    race: MeshRace, deadline: Deadline, engine: Engine, hints: list[Ints] | None = None
+) -> None:
+    """Let lightpaths change wavelength. On fixed routes that is the load bound, which the race has.
+
+    For the least fiber, the numbers of fibers that the engine finds on the way are appended to ``hints``.
+    """
     model = Flows(race.traffic, race.bound.value, race.value, converts=True)
 
     def report(finding: Finding) -> None:
+        if finding.values is not None and hints is not None:
+            hints.append(race.traffic.laid + finding.values[-race.traffic.links :])
         if finding.bound is not None and finding.bound != INFEASIBLE:
             race.prove(Bound(finding.bound * model.unit, f"{engine}, on the {model.name} model"))
 

@@ -5,6 +5,7 @@ may undo the steps. Fibers that nothing overflows are candidates, and the best o
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
@@ -21,6 +22,7 @@ _HOTTEST, _COLDEST = 0.25, 0.04  # in mean link lengths
 _WALKS_PER_LINK = 15  # in one cooling
 _STEPS = (20_000, 8)  # tried and taken in one walk; longer walks measure less, and are undone more often
 _PASSES, _ROUNDS, _MOST_ROUNDS = 10, 3, 12  # more than _ROUNDS only for what may be a candidate
+_UNLIMITED = 2**62
 _MOST_REMEMBERED = 50_000
 
 Candidate = tuple[Ints, Choices, Ints]
@@ -42,8 +44,11 @@ class Designer:
         self._lowest = self.cost
         self._known: dict[bytes, int] = {}
 
-    def cool(self) -> Iterator[Candidate | None]:
-        """After each walk: fibers shorter than the race's that nothing overflows, if it ended at such."""
+    def cool(self, hints: list[Ints]) -> Iterator[Candidate | None]:
+        """After each walk: fibers shorter than the race's that nothing overflows, if it ended at such.
+
+        Another thread may append ``hints``: fibers that are tried in place of a walk.
+        """
         walks = _WALKS_PER_LINK * self.traffic.links
         if len(self._known) > _MOST_REMEMBERED:
             self._known.clear()
@@ -56,6 +61,8 @@ class Designer:
             )
             self.effort.spend(tried // 2 + 500)
             most, fits = self.cost + 3 * heat, False
+            with suppress(IndexError):
+                fibers, guess, most = hints.pop(), 0, _UNLIMITED
             if (cost := self._known.get(fibers.tobytes())) is None:
                 cost, fits = self._measure(fibers, guess, most)
             if cost <= most:
@@ -69,12 +76,13 @@ class Designer:
         """The cost, at least until it is known to be above ``most``, and whether nothing overflows."""
         length, is_short = int(fibers @ self.ground.length), self.traffic.new_length(fibers) < self.race.value
         cost, slope, fits = guess, None, False
-        for done in range(1, _MOST_ROUNDS + 1):
+        rounds = _ROUNDS if most < _UNLIMITED else 4 * _MOST_ROUNDS
+        for done in range(1, max(rounds, _MOST_ROUNDS) + 1):
             fits = balance(self.splits, self.market, fibers, _PASSES) * self.traffic.width < 0.5
             height = self._reprice(fibers) - self._least_tolls
             if (value := length + int(height * ONE)) > cost:
                 cost, slope = value, np.rint(self._slope * ONE).astype(np.int64)
-            if fits or cost > most or (done >= _ROUNDS and not (is_short and cost < self._lowest + ONE // 2)):
+            if fits or cost > most or (done >= rounds and not (is_short and cost < self._lowest + ONE // 2)):
                 break
         if slope is not None:
             self.planes.add(slope, cost - length, fibers)

@@ -5,70 +5,95 @@ from contextlib import suppress
 
 import numpy as np
 
-from fiberbench.graphs.choices import choices_with
+from fiberbench.graphs.choices import choices_of, choices_with
+from fiberbench.graphs.traffic import Traffic
+from fiberbench.model import Ints
 from fiberbench.race import MeshRace
 from fiberbench.runtime.deadline import Deadline, OutOfTime
-from fiberbench.search.chance import seeded
+from fiberbench.search.chance import Random, seeded
 from fiberbench.search.meshes.design import Candidate, Designer
+from fiberbench.search.meshes.drain import drain
 from fiberbench.search.meshes.effort import Effort
 from fiberbench.search.meshes.recolor import Coloring
-from fiberbench.search.meshes.tighten import Tightener
+from fiberbench.search.meshes.tighten import PATIENCE, Tightener
 
-_ROUTES_TRIED = 6
-_MOST_HOPS = 30_000_000  # on all routes to choose from
-_DESCENT_SWEEPS = 200  # after each cooling
-_COLORING_PATIENCE = 100
-_WALKING_SHARE = 3  # moves spent on walking for each on coloring, while candidates keep coming
-_MOST_DESIGN_WORK = 1e9  # links² × (links + demands): beyond, one cooling would take minutes
+_ROUTES_DRAINED, _MOST_HOPS = 8, 10_000_000  # for each demand, and on the routes of all
+_FIRST_DRAIN_SWEEPS = 48
+_DESCENT_SWEEPS = 200  # before each cooling
+_COLORING_PATIENCE = 400  # sweeps: fibers that are nearly all full take long to color
+_MOST_WAITING = 40
+_MOST_DESIGN_WORK = 5e7  # links² × (links + demands): beyond, it takes minutes to get ahead of draining
 
 
-def shorten(race: MeshRace, deadline: Deadline, seed: int, moves: int | None = None) -> None:
-    """Until the deadline, or for so many moves, which with the seed then decide the plan."""
+def shorten(
+    race: MeshRace, deadline: Deadline, seed: int, moves: int | None = None, hints: list[Ints] | None = None
+) -> None:
+    """Until the deadline, or for so many moves, which with the seed then decide the plan.
+
+    ``hints`` are promising numbers of fibers by link, which may arrive while the search runs.
+    """
     traffic, effort, random = race.traffic, Effort(deadline, moves), seeded(seed)
+
+    def from_best(traffic: Traffic) -> Tightener:
+        wavelength, routes = race.best
+        coloring = Coloring(traffic, *choices_with(traffic, routes), wavelength % traffic.width)
+        return Tightener(race, coloring, effort, random)
+
+    def color(routed: Traffic) -> None:
+        """On given routes, the load bound can nearly always be met."""
+        tightener = from_best(routed)
+        if traffic.new_length(tightener.floor) < race.value:
+            tightener.fit(tightener.floor, PATIENCE, race.value)
+
+    def reroute(sweeps: int) -> None:
+        drain(traffic, choices, route, sweeps, effort, random)
+        color(traffic.routed(choices.routes.take(route)))
+
     with suppress(OutOfTime):
         effort.spend(0)
-        best = race.best
-        choices, route = choices_with(
-            traffic, best.routes, min(_ROUTES_TRIED, _MOST_HOPS // len(best.routes.links))
-        )
-        tightener = Tightener(race, Coloring(traffic, choices, route, best.wavelength), effort, random)
+        color(traffic.pinned())
         if not traffic.has_free_routes:
-            tightener.start_from_floor()
-        if (
-            not traffic.has_free_routes
-            or traffic.links**2 * (traffic.links + len(traffic.copies)) > _MOST_DESIGN_WORK
-        ):
-            tightener.descend(math.inf)
+            from_best(traffic).descend(math.inf)
             return
-        tightener.descend(_DESCENT_SWEEPS * len(route))
-        designer = Designer(race, tightener.coloring.fibers, tightener.floor, effort, random)
+        offered = int(np.clip(_MOST_HOPS // (traffic.routes.hops @ traffic.copies), 2, _ROUTES_DRAINED))
+        choices = choices_of(traffic, offered, deadline=deadline)
+        route, sweeps = choices.first[traffic.demand_of], _FIRST_DRAIN_SWEEPS
+        while traffic.links**2 * (traffic.links + len(traffic.copies)) > _MOST_DESIGN_WORK:
+            reroute(sweeps)
+            sweeps += sweeps // 2
+        for doubling in range(4):
+            reroute(sweeps << doubling)
+        best = from_best(traffic)
+        designer = Designer(race, best.coloring.fibers, best.floor, effort, random)
+        queue = _Queue(race, effort, random)
         while True:
-            tightener = _color_candidates(designer, tightener)
-            tightener.descend(_DESCENT_SWEEPS * len(route))
+            from_best(traffic).descend(_DESCENT_SWEEPS * len(route))
+            for candidate in designer.cool([] if hints is None else hints):
+                queue.serve(candidate)
 
 
-def _color_candidates(designer: Designer, best: Tightener) -> Tightener:
-    """Those of one cooling. While there are many, only the shortest of late gets its turn."""
-    traffic, effort = designer.traffic, designer.effort
-    waiting: list[Candidate] = []
-    due = 0
+class _Queue:
+    """Candidates wait to be colored, which gets half of all moves."""
 
-    def color_shortest() -> None:
-        nonlocal best, due
-        waiting.sort(key=lambda each: -traffic.new_length(each[0]))
-        fibers, choices, route = waiting.pop()
-        began, most = effort.spent, designer.race.value - 1
-        if traffic.new_length(fibers) <= most:
+    def __init__(self, race: MeshRace, effort: Effort, random: Random) -> None:
+        self.race, self.effort, self.random = race, effort, random
+        self._waiting: list[tuple[int, int, Candidate]] = []
+        """Each with its failures so far and its length; the shortest of those that failed least go first."""
+        self._due = 0
+
+    def serve(self, candidate: Candidate | None) -> None:
+        race, traffic = self.race, self.race.traffic
+        if candidate is not None:
+            self._waiting.append((0, traffic.new_length(candidate[0]), candidate))
+        if self.effort.spent < self._due:
+            return
+        waiting = sorted((each for each in self._waiting if each[1] < race.value), key=lambda each: each[:2])
+        self._waiting = waiting[1:_MOST_WAITING]
+        for failures, length, candidate in waiting[:1]:
+            (fibers, choices, route), began = candidate, self.effort.spent
             coloring = Coloring(traffic, choices, route, np.arange(len(route)) % traffic.width)
-            tightener = Tightener(designer.race, coloring, effort, designer.random)
-            if tightener.fit(fibers, _COLORING_PATIENCE, most):
-                best = tightener
-        due = effort.spent + _WALKING_SHARE * (effort.spent - began)
-
-    for candidate in designer.cool():
-        waiting += [candidate] if candidate else []
-        if waiting and effort.spent >= due:
-            color_shortest()
-    if waiting:
-        color_shortest()
-    return best
+            coloring.renew_choices(fibers)
+            patience = _COLORING_PATIENCE << 2 * min(failures, 3)
+            Tightener(race, coloring, self.effort, self.random).fit(fibers, patience, race.value - 1)
+            self._waiting.append((failures + 1, length, candidate))
+            self._due = 2 * self.effort.spent - began

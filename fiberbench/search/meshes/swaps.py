@@ -26,12 +26,10 @@ class Swaps(NamedTuple):
     """For each pair: two classes, a count, and so many links, inverted if they are the second's."""
     first: Ints
     members: Ints
-    route: Ints
-    """By lightpath: the route on which it was when the pairs were found."""
 
 
 def no_swaps() -> Swaps:
-    return Swaps(np.zeros(0, np.int32), *np.zeros((3, 0), np.int64))
+    return Swaps(np.zeros(0, np.int32), *np.zeros((2, 0), np.int64))
 
 
 def swaps_of(choices: Routes, route: Ints, links: int, seed: int) -> Swaps:
@@ -47,7 +45,7 @@ def swaps_of(choices: Routes, route: Ints, links: int, seed: int) -> Swaps:
     keys = keys[stable_order(keys)]
     one, other = np.divmod(keys[np.diff(keys, prepend=-1) > 0], len(routes))
     pairs = _differences(routes.begins, routes.links, one, other, links)
-    return Swaps(pairs, first_of_each(group, len(routes)), stable_order(group), route.copy())
+    return Swaps(pairs, first_of_each(group, len(routes)), stable_order(group))
 
 
 @kernel

@@ -13,7 +13,8 @@ from fiberbench.search.meshes.swaps import swaps_of
 
 _MOVES_AT_ONCE = 4_000  # between two looks at the clock, and at the plan
 _HOPS_BEFORE_SWAPS = 1_000_000  # small meshes settle before it would pay to look for swaps
-_PATIENCE, _MOST_PATIENCE = 12, 200  # sweeps without progress before a fiber is given back
+_SWEEPS_PER_RENEWAL = 150  # of the routes to choose from, which takes as long as some 30 sweeps
+PATIENCE, _MOST_PATIENCE = 12, 200  # sweeps without progress before a fiber is given back
 
 
 class Tightener:
@@ -21,10 +22,11 @@ class Tightener:
 
     def __init__(self, race: MeshRace, coloring: Coloring, effort: Effort, random: Random) -> None:
         self.race, self.coloring, self.effort, self.random = race, coloring, effort, random
-        self.traffic = traffic = race.traffic
+        self.traffic = traffic = coloring.traffic
         self.floor = np.maximum(-(-traffic.least_load // traffic.width), traffic.laid)
         self._hops = int(traffic.routes.hops @ traffic.copies)
-        self._hops_to_swaps = _HOPS_BEFORE_SWAPS
+        self._is_large = self._hops > _HOPS_BEFORE_SWAPS // 4
+        self._hops_to_swaps, self._sweeps_to_renewal = _HOPS_BEFORE_SWAPS, _SWEEPS_PER_RENEWAL
 
     @property
     def length(self) -> int:
@@ -57,19 +59,11 @@ class Tightener:
             attempt += 1
             before, length, fibers = coloring.snapshot(), self.length, coloring.fibers
             fibers[spare[:at_once]] -= 1
-            patience = min(
-                _PATIENCE * (attempt & -attempt), _MOST_PATIENCE
-            )  # mostly quick, at times thorough
+            patience = min(PATIENCE * (attempt & -attempt), _MOST_PATIENCE)  # mostly quick, at times thorough
             if not self.fit(fibers, patience, length):
                 coloring.restore(before)
             at_once = 2 * at_once if self.length < length else max(at_once // 2, 1 + attempt % 3)
             at_once = min(at_once, self.traffic.links)
-
-    def start_from_floor(self) -> None:
-        """On fixed routes, the load bound can nearly always be met."""
-        before = self.coloring.snapshot()
-        if not self.fit(self.floor, _PATIENCE, self.length):
-            self.coloring.restore(before)
 
     def _spare_links(self) -> Ints:
         """Those above the floor, roughly by how few lightpaths their last fiber holds for its length."""
@@ -81,23 +75,30 @@ class Tightener:
 
     def _settle(self, fibers: Ints) -> tuple[int, int]:
         coloring, race = self.coloring, self.race
-        if self._hops_to_swaps <= 0:
-            coloring.swaps = swaps_of(coloring.choices.routes, coloring.route, len(fibers), self._seed())
-            self._hops_to_swaps = 200 * self._hops if self.traffic.has_free_routes else 2_000 * self._hops
+        if self.traffic.has_free_routes and self._sweeps_to_renewal <= 0:
+            coloring.renew_choices(fibers)
+            self._sweeps_to_renewal = _SWEEPS_PER_RENEWAL
+        if self._hops_to_swaps <= 0 and not self.traffic.has_free_routes:
+            coloring.swaps = swaps_of(self.traffic.routes, coloring.route, len(fibers), self._seed())
+            self._hops_to_swaps = 2_000 * self._hops
         over, sweeps = coloring.settle(
-            fibers, min(1 + _MOVES_AT_ONCE // len(coloring.route), _PATIENCE), self.random
+            fibers, min(1 + _MOVES_AT_ONCE // len(coloring.route), PATIENCE), self.random
         )
+        self._sweeps_to_renewal -= sweeps
         self._hops_to_swaps -= sweeps * self._hops
         # On a large mesh, an offer takes as long as a sweep.
-        self._offer(race.value - 1 - (race.value - race.bound.value) // 3 * (self._hops > _HOPS_BEFORE_SWAPS))
+        self._offer(race.value - 1 - (race.value - race.bound.value) // 3 * self._is_large)
         self.effort.spend(sweeps * len(coloring.route) + _MOVES_AT_ONCE // 8)
         return over, sweeps
 
     def _give_back(self, fibers: Ints) -> None:
-        """On the links that are over and have strained most for their length: one, or a share of many."""
+        """On the links that have strained most for their length: one, or a share of many."""
         over = np.flatnonzero(self.coloring.fibers > fibers)
+        count = 1 + len(over) // 6
+        if self.traffic.has_free_routes:  # a clash moves about, and is seldom where the room is lacking
+            over = np.arange(len(fibers))
         order = np.argsort(-self.coloring.strain[over] / self.traffic.length[over], kind="stable")
-        fibers[over[order[: 1 + len(over) // 6]]] += 1
+        fibers[over[order[:count]]] += 1
 
     def _offer(self, most: int) -> None:
         if self.length <= most:

@@ -4,6 +4,7 @@ from functools import partial
 
 from fiberbench.engines.engine import Engine
 from fiberbench.exact.meshes.methods import bound_by_pooling, prove_in_reach
+from fiberbench.model import Ints
 from fiberbench.race import MeshRace
 from fiberbench.search.meshes.shorten import shorten
 from fiberbench.solving.options import MOVES_PER_ITERATION, Options
@@ -19,18 +20,20 @@ def search(race: MeshRace, options: Options) -> None:
 
 def auto(race: MeshRace, options: Options) -> None:
     """One thread proves what is within reach and then joins the others, which search throughout."""
+    hints: list[Ints] = []
 
     def prover() -> None:
         if race.pace < _FIRST_SEARCH_SECONDS / 10:  # most meet their bound sooner than a solver loads
             shorten(race, race.share(0.1, at_most=_FIRST_SEARCH_SECONDS), options.seed)
         deadline = race.share(_POOLING_SHARE / (1 + (options.threads == 1)))
-        bound_by_pooling(race, deadline, Engine("pulp", seed=options.seed))
+        bound_by_pooling(race, deadline, Engine("pulp", seed=options.seed), hints)
         prove_in_reach(
             race, race.share(0.6 if options.threads == 1 else 0.95), options.threads - 1, options.seed
         )
-        shorten(race, race.share(1), options.seed + options.threads)
+        shorten(race, race.share(1), options.seed + options.threads, None, hints)
 
     searchers = [
-        partial(shorten, race, race.share(1), options.seed + each) for each in range(1, options.threads)
+        partial(shorten, race, race.share(1), options.seed + each, None, hints)
+        for each in range(1, options.threads)
     ]
     race.together([prover, *searchers], options.threads)

@@ -12,14 +12,18 @@ from fiberbench.runtime.clock import work_clock
 from fiberbench.runtime.deadline import Deadline
 
 _RESERVE = 1  # in paces, the time of first fit: for making the plan and verifying it
-_BEST_FIT_PACES = 30
+_CHOOSING_PACES, _BEST_FIT_PACES = 100, 100  # the time that must be left to try them
+_FEW_DEMANDS = 2_000
 
 
 def open_race(traffic: Traffic, bound: Bound, deadline: Deadline, enough: int | None) -> MeshRace:
     began = work_clock()
-    race = MeshRace(traffic, first_fit_lighting(traffic), bound, deadline, enough)
+    race = MeshRace(traffic, first_fit_lighting(traffic.pinned()), bound, deadline, enough)
     race.pace = work_clock() - began
     deadline.bring_forward(_RESERVE * race.pace)
+    is_quick = len(traffic.copies) < _FEW_DEMANDS or race.remaining > _CHOOSING_PACES * race.pace
+    if traffic.has_free_routes and is_quick and not race.is_settled:
+        race.offer(first_fit_lighting(traffic))
     outline = None if race.is_settled else walk_of(traffic.mesh).outline
     if outline in ("line", "ring") and traffic.problem == "minimize":
         race.offer(equitable_lighting(traffic))
