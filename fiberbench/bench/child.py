@@ -63,7 +63,8 @@ def run_own(instance: AnyInstance, problem: Problem, code: Code, seed: int, time
         outcome = Outcome("ok", seconds=seconds, plan=plan, uses_seed="seed" in wishes or chance != _chance())
     except (InvalidPlan, InputError) as error:
         outcome = _failed(error)
-    return outcome._replace(inputs=_watch().news())
+    # An error is not kept for resuming, so what it used is told with the next answer.
+    return outcome if outcome.status == "error" else outcome._replace(inputs=_watch().news())
 
 
 def annotation_of(code: Code) -> str:

@@ -87,7 +87,7 @@ class Run:
             if self._codes[other].digest == digest
             for task in group
         )
-        outcomes = filter(None, map(self._outcome, tasks))
+        outcomes = list(filter(None, map(self._outcome, tasks)))[::-1]  # so that the first stamp stays
         return {key: stamp for outcome in outcomes for key, stamp in (outcome.inputs or {}).items()}
 
     def finish(self) -> None:

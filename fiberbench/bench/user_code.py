@@ -57,6 +57,8 @@ class PickledCode(NamedTuple):
 
     function: str
     data: bytes
+    script: str | None = None
+    """The file that the user ran, which a process that is spawned looks for."""
 
     @property
     def digest(self) -> str:
@@ -64,6 +66,8 @@ class PickledCode(NamedTuple):
 
     def load(self) -> custom.Heuristic:
         function: custom.Heuristic = pickle.loads(self.data)
+        if self.script:
+            sys.modules["__main__"].__file__ = self.script
         # `multiprocessing` looks for a function's helpers by name, in the module that they came from.
         for name, value in getattr(getattr(function, "func", function), "__globals__", {}).items():
             if (
@@ -90,7 +94,7 @@ def pickled_code(function: custom.Heuristic) -> PickledCode:
     if is_copied:
         cloudpickle.register_pickle_by_value(module)
     try:
-        return PickledCode(name, cloudpickle.dumps(function))
+        return PickledCode(name, cloudpickle.dumps(function), file if _home_of(function) == "__main__" else None)
     except Exception as error:
         raise InputError(
             f"{name} cannot be sent to its own process ({error}); make that object inside the function"

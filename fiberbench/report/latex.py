@@ -1,11 +1,12 @@
 """Tables for a paper. They need only booktabs, and fit the text of the standard article class."""
 
+import re
 import unicodedata
 from collections.abc import Iterator
 from itertools import groupby
 
 from fiberbench.errors import printable
-from fiberbench.report.table import Table
+from fiberbench.report.table import LEFT_OUT, Table
 
 _SPECIAL = {character: "\\" + character for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
@@ -27,11 +28,11 @@ _SPECIAL = {character: "\\" + character for character in "&%$#_{}"} | {
 }
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))
 
-_PAGE_POINTS, _GAP_POINTS, _MOST_ROWS = 345, 6, 36
+_PAGE_POINTS, _GAP_POINTS, _MOST_ROWS = 345, 5, 24
 _FONTS = {"small": 9.25, "footnotesize": 8.5, "scriptsize": 7.97}  # the width of an em, in points
 _WIDTHS = {".,:;il|![]'": 0.28, " -fjrst()": 0.4, "0123456789acegoz/–_": 0.5, "bdhknpquvxy": 0.56, "MW…": 1.2}
 _OTHER_EMS = 0.84
-_CELL_EMS, _REMARK_EMS = 13, 9
+_CELL_EMS, _REMARK_EMS, _LONGEST_HEADER = 13, 9, 11
 
 
 def latex_files(table: Table) -> Iterator[tuple[str, str]]:
@@ -60,14 +61,18 @@ def _text_of(table: Table) -> str:
             body.append(
                 rf"\addlinespace \multicolumn{{{len(columns)}}}{{@{{}}l}}{{\emph{{{_cell(group)}}}}} \\"
             )
-        body += [_line(table, {column: row.get(column, "") for column in columns}) for row in rows]
+        for row in rows:
+            body.append(_line(table, {column: row.get(column, "") for column in columns}))
+            if remark := row.get(LEFT_OUT):
+                text = remark if remark.startswith("none") else f"{LEFT_OUT}: {remark}"
+                body.append(rf"\multicolumn{{{len(columns)}}}{{@{{}}l}}{{\quad({escaped(text)})}} \\")
     caption = rf"\textbf{{{escaped(table.title)}.}} {escaped(table.note)}"
     lines = [
         r"% Needs \usepackage{booktabs}.",
         rf"\begingroup\{_font_for(table) or 'scriptsize'}\setlength{{\tabcolsep}}{{{_GAP_POINTS / 2:g}pt}}",
         rf"\noindent\begin{{tabular}}{{@{{}}{kinds}@{{}}}}",
         r"\toprule",
-        _line(table, {column: column for column in columns}),
+        " & ".join(map(_header, columns)) + r" \tabularnewline",
         r"\midrule",
         *body,
         r"\bottomrule",
@@ -79,15 +84,24 @@ def _text_of(table: Table) -> str:
 
 
 def _columns(table: Table) -> list[str]:
-    """The first of two labels becomes a line of its own, to save width."""
-    return table.headers[len(table.labels) > 1 :]
+    """To save width, the first of several labels and what is left out get lines of their own."""
+    return [column for column in table.headers[len(table.labels) > 1 :] if column != LEFT_OUT]
+
+
+def _header(column: str) -> str:
+    lines = [_cell(line) for line in _header_lines(column)]
+    return lines[0] if len(lines) == 1 else r"\shortstack[l]{" + r"\\".join(lines) + "}"
+
+
+def _header_lines(column: str) -> list[str]:
+    """A long name breaks after its first hyphen, or before its parameters."""
+    match = re.fullmatch(r"([^[]+)(\[.+)", column) or re.fullmatch(r"(.+?-)(.+)", column)
+    return list(match.groups()) if match and len(column) > _LONGEST_HEADER else [column]
 
 
 def _line(table: Table, cells: dict[str, str]) -> str:
     texts = (
-        rf"\raggedright {escaped(text, is_narrow=True)}"
-        if column in table.remarks
-        else _cell(text).replace(" $", "$")
+        rf"\raggedright {escaped(text, is_narrow=True)}" if column in table.remarks else _cell(text)
         for column, text in cells.items()
     )
     return " & ".join(texts) + r" \tabularnewline"
@@ -100,11 +114,11 @@ def _font_for(table: Table) -> str | None:
 
 
 def _ems_of(table: Table, column: str) -> float:
-    texts = [column, *(row.get(column, "") for row in table.rows)]
+    texts = [*_header_lines(column), *(row.get(column, "") for row in table.rows)]
     if column in table.remarks:  # they wrap
         longest = max(map(_ems, texts))
         return 2 * _REMARK_EMS if longest > 4 * _REMARK_EMS else min(longest, _REMARK_EMS)
-    return max(_ems(_shortened(text).replace(" ±", "±")) for text in texts)
+    return max(_ems(_shortened(text)) for text in texts)
 
 
 def _ems(text: str) -> float:
@@ -120,6 +134,7 @@ def _spelled(text: str) -> str:
 
 def _shortened(text: str) -> str:
     """In the middle, since a name's parameters stand at its end."""
+    text = re.sub(r"(?<=\d) to (?=\d)", "–", text).replace(" ±0.", "±.").replace(" ±", "±")
     choices = (text, *(f"{text[:half]}…{text[-half:]}" for half in range(min(len(text) // 2, 30), 0, -1)))
     return next(choice for choice in choices if _ems(choice) <= _CELL_EMS)
 

@@ -14,6 +14,7 @@ SIZES = {"under 100": 99, "100 to 999": 999, "1,000 to 10,000": 10_000, "over 10
 """The most lightpaths in each class."""
 LINKS = {"up to 30": 30, "over 30": math.inf}
 """On few links most lightpaths have twins and fill whole fibers, so the ratios there are far lower."""
+_UNKNOWN = "unknown"  # an older run did not record the links
 
 
 class Estimate(NamedTuple):
@@ -83,14 +84,13 @@ def by_links(section: Section, trials: Sequence[Trial]) -> dict[str, list[Trial]
 
 
 def _by_links(trials: Sequence[Trial]) -> dict[str, list[Trial]]:
-    """An older run did not record them."""
     groups = grouped(
         trials,
         lambda trial: next(
-            (name for name, most in LINKS.items() if 0 < (trial.facts.links or 0) <= most), ""
+            (name for name, most in LINKS.items() if 0 < (trial.facts.links or 0) <= most), _UNKNOWN
         ),
     )
-    return {name: groups[name] for name in (*LINKS, "") if name in groups}
+    return {name: groups[name] for name in (*LINKS, _UNKNOWN) if name in groups}
 
 
 def worst_run(trials: Sequence[Trial], name: str) -> Row | None:

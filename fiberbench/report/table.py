@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 COUNT = "n"
 """The column with the number of instances."""
+LEFT_OUT = "left out"
 
 
 class Table(NamedTuple):

@@ -9,10 +9,10 @@ from fiberbench.bench.rows import Row, grouped
 from fiberbench.errors import counted
 from fiberbench.report.comparison import against_the_best
 from fiberbench.report.statistics import Estimate, Summary, by_links, by_size, summary_of, worst_run
-from fiberbench.report.table import COUNT, Table
+from fiberbench.report.table import COUNT, LEFT_OUT, Table
 from fiberbench.report.trials import Section, Trial, by_shape, described, field_of
 
-ON, SIZE, LINKS, LEFT_OUT = "on", "lightpaths", "links", "left out"
+ON, SIZE, LINKS = "on", "lightpaths", "links"
 _BY_SIZE = ON, SIZE, LINKS
 _MOST_WORST_ROWS = 2  # in a table of more shapes, one row stands for all, so that a run fits a screen
 MEANS = (

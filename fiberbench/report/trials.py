@@ -93,7 +93,10 @@ def trials_of(rows: Sequence[Row]) -> list[Trial]:
     for members in grouped(reconciled(rows), lambda row: row.content).values():
         distinct = (same[0] for same in grouped(members, lambda row: (row.algorithm, row.seed)).values())
         trials.append(
-            Trial(min(members, key=lambda row: row.hand_picked), grouped(distinct, lambda row: row.algorithm))
+            Trial(
+                min(members, key=lambda row: (row.hand_picked, not row.links)),
+                grouped(distinct, lambda row: row.algorithm),
+            )
         )
     return trials
 

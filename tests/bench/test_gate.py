@@ -120,6 +120,9 @@ def test_only_the_code_that_ran_clears_a_slow_run(cli, cases):
     manifest = json.loads(Path("slow/run.json").read_text())
     Path("slow/run.json").write_text(json.dumps(manifest | {"source": "other"}))
     assert [change.what for change in check_run("slow", "good").worse] == ["slower"]
+    for folder in ("slow", "good"):
+        write_timings(Path(folder, "timings.csv"), [(Workload("simple", "uniform", 1_000), 1)], 1)
+    assert [change.what for change in check_run("slow", "good").worse] == ["stale timings", "slower"]
 
 
 def test_another_path_to_a_file_is_no_regression(tmp_path):

@@ -119,7 +119,9 @@ def test_every_markup_keeps_the_figures_under_their_headers():
     table = tables.ratios_by_size(SECTION)
     for text in (markup.plain(table), markup.markdown([table], ""), dict(latex_files(table))[table.name]):
         assert re.search(
-            r"simple\W+boxing\W+mine\W.*1\.800\W+1\.200\W+1\.100\W+(raggedright )?1 unproven", text, re.S
+            r"simple\W+boxing\W+mine\W.*1\.800\W+1\.200\W+1\.100\W+(tabularnewline.*left out: )?1 unproven",
+            text,
+            re.S,
         )
 
 

@@ -9,6 +9,7 @@ from fiberbench.bench.gate import speed, timings
 from fiberbench.bench.gate.values import Change, compare_values
 from fiberbench.bench.row_files import read_rows
 from fiberbench.bench.rows import Row, grouped
+from fiberbench.bench.workloads import code_of_timings
 from fiberbench.errors import InputError
 from fiberbench.formats.files import FilePath, as_path
 
@@ -36,7 +37,7 @@ def check_run(folder: FilePath, baseline: FilePath) -> Findings:
     earlier = named_as_in(rows, earlier)
     worse, better = compare_values(rows, earlier)
     with timings.Stopwatch(folder) as stopwatch:
-        compared, missing = _workloads(folder / "timings.csv", baseline / "timings.csv")
+        compared, missing = _workloads(folder / "timings.csv", baseline / "timings.csv", stopwatch.code)
         compared = timings.of_rows(stopwatch, rows, earlier) + compared
         worse += missing + speed.compare_times(compared, _announce)
     return Findings(worse, better, len(earlier), len(compared))
@@ -50,10 +51,14 @@ def named_as_in(rows: list[Row], baseline: list[Row]) -> list[Row]:
     return [row._replace(algorithm=renamed.get(row.algorithm, row.algorithm)) for row in baseline]
 
 
-def _workloads(path: Path, baseline: Path) -> tuple[list[speed.Timing], list[Change]]:
+def _workloads(path: Path, baseline: Path, code: str | None) -> tuple[list[speed.Timing], list[Change]]:
     if baseline.exists() and not path.exists():
         _log.warning(f"There is no {path}, so the baseline's pytest-benchmark timings are not compared.")
-    return timings.of_workloads(path, baseline) if path.exists() and baseline.exists() else ([], [])
+    if not (path.exists() and baseline.exists()):
+        return [], []
+    if code and code_of_timings(path) - {code}:
+        return [], [Change("stale timings", "", str(path), now="made by other code than the rows")]
+    return timings.of_workloads(path, baseline)
 
 
 def _announce(timing: speed.Timing) -> None:

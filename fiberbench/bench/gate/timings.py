@@ -38,8 +38,11 @@ class Stopwatch:
         self._crew = Crew()
         self._manifest: dict[str, Any] = {}
         self._recalled = cache(self._recall)
-        with suppress(InputError):
+        self.code: str | None = None
+        """The stamp of the code that made the run, if it says."""
+        with suppress(InputError, KeyError):
             self._manifest = read_manifest(folder)
+            self.code = code_stamp(self._manifest["source"], self._manifest["versions"])
 
     def __enter__(self) -> Self:
         return self
@@ -57,7 +60,7 @@ class Stopwatch:
     def _recall(self, name: str, is_own: bool) -> tuple[Contender, dict[str, Code]] | None:
         manifest = self._manifest
         with suppress(*_DAMAGED):
-            if code_stamp(manifest["source"], manifest["versions"]) != code_stamp():
+            if self.code != code_stamp():
                 return None
             if not is_own:
                 return contenders_of({name: manifest["renamed_algorithms"].get(name, name)})[0], {}
