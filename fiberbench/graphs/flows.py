@@ -37,6 +37,8 @@ class Market(NamedTuple):
     """It counts as 0 where it is negative."""
     slope: Floats
     """How much one more lightpath adds to the price."""
+    level: float
+    """The load that a fiber may have; or 0, to find the least. At a given level, a link costs 1 more."""
 
 
 def with_routes(old: Columns, routes: Routes) -> Columns:
@@ -100,9 +102,8 @@ def balance(columns: Columns, market: Market, split: Ints, passes: int, marks: I
 
 @step
 def _set_prices(market: Market) -> None:
-    """At the level where the mean price of a fiber is 1, which Newton's method reaches from below."""
-    fibers, load, multiplier, price, slope = market
-    level = 0.0
+    """Unless given, the level makes the mean price of a fiber 1. Newton's method reaches it from below."""
+    fibers, load, multiplier, price, slope, level = market
     for _ in range(50):
         excess, fall = 0.0, 0.0
         for link in range(len(price)):
@@ -111,14 +112,14 @@ def _set_prices(market: Market) -> None:
             if price[link] >= 0:
                 excess += fibers[link] * price[link]
                 fall += fibers[link] * fibers[link] * slope[link]
-        if abs(excess) < 1e-11 * fall:
+        if market.level or abs(excess) < 1e-11 * fall:
             break
         level += excess / fall
 
 
 @step
 def _cost(columns: Columns, market: Market, route: int) -> float:
-    cost = 0.0
+    cost = float(columns.begins[route + 1] - columns.begins[route]) if market.level else 0.0
     for hop in range(columns.begins[route], columns.begins[route + 1]):
         cost += max(market.price[columns.links[hop]], 0.0)
     return cost

@@ -20,19 +20,18 @@ from fiberbench.model import Bound, Ints, Routes
 from fiberbench.runtime.deadline import Deadline, OutOfTime
 
 _STIFFNESS = 100  # the price of a mean link's load; more finds a bottleneck sooner, and evens out loads later
-_PASSES = 30  # over the known routes in a round, to take about as long as finding new ones
+_STIFFENING = 1.5  # from 1, in each round; soft prices prove more while the flows are far from balance
+_PASSES = 30  # over the known routes in a late round; the early ones need new routes more than balance
 _HOPS_AT_ONCE = 5_000_000  # between two looks at the clock
 _TOP_PRICE = 2**30  # sums over all routes still fit 64 bits
 _TOLERANCE = 1e-5  # an LP that is less than this above a whole number may be rounded down; less takes longer
-_CLOSE = 0.003  # prices that prove this near the LP's value are good enough to guide a search
 _MOST_ROUNDS = 300
+_CUT_EVERY = 3  # rounds; prices of 0 and 1 often prove the bound long before the flows settle
 _MOST_NAMED = 4  # links in a reason
 
-
-class Flow(NamedTuple):
-    bound: Bound
-    price: Floats
-    """By link, with a mean of 1 over the fibers."""
+_PLAIN_TOLL = 256  # of a link that has room
+_TOLL_ROUNDS = 12  # more barely change the tolls
+_TOLL_STIFFNESS = 30  # the toll, in links, for twice the load that fits
 
 
 class _Proof(NamedTuple):
@@ -49,55 +48,83 @@ class _Proof(NamedTuple):
         return Fraction(self.cost, self.offer)
 
 
-def flow_bound(traffic: Traffic, deadline: Deadline, rounds: int = _MOST_ROUNDS) -> Flow | None:
-    """The LP's value rounded up, or the best bound by the deadline, if any. Some demand must be free."""
-    free = np.flatnonzero(traffic.is_free)
-    free = free[stable_order(traffic.source[free])]
-    routes = traffic.routes.take(free)
-    columns = Columns(
-        np.arange(len(free) + 1), routes.begins, routes.links, traffic.copies[free].astype(float)
-    )
-    market = _market(traffic)
-    best, guide, possible = None, np.ones(traffic.links), math.inf
-    with suppress(OutOfTime):
-        for _ in range(rounds):
-            price = np.maximum(market.price, 0) * (traffic.laid > 0)
-            proof = _prove(traffic, free, price, _TOP_PRICE, deadline)
-            if best is None or proof.value > best.value:
-                best, guide = proof, price
-            if possible <= min(math.ceil(best.value) + _TOLERANCE, best.value * (1 + _CLOSE)):
-                break
-            columns = with_routes(columns, proof.routes)
-            _balance(columns, market, deadline)
-            possible = min(possible, (market.load / np.maximum(traffic.laid, 1)).max())
-    if best is None:
-        return None
-    with suppress(OutOfTime):  # small numbers are easier to check, and often show a plain cut
-        plainer = (_prove(traffic, free, guide, top, deadline) for top in (1, 10, 100, 10_000))
-        best = next((proof for proof in plainer if proof.value > math.ceil(best.value) - 1), best)
-    return Flow(Bound(math.ceil(best.value), _reason(traffic, best), {"prices": best.prices.tolist()}), guide)
+class Flow:
+    """The demands, split among routes. Some must be free."""
+
+    def __init__(self, traffic: Traffic) -> None:
+        free = np.flatnonzero(traffic.is_free)
+        self.traffic, self.free = traffic, free[stable_order(traffic.source[free])]
+        routes, flow = traffic.routes.take(self.free), traffic.copies[self.free].astype(float)
+        self.columns = Columns(np.arange(len(free) + 1), routes.begins, routes.links, flow)
+        self.fibers, self.load = traffic.laid.astype(float), traffic.load_of(traffic.copies).astype(float)
+
+    @property
+    def peak(self) -> float:
+        """The most lightpaths for each fiber of a link."""
+        return float((self.load / np.maximum(self.fibers, 1)).max())
+
+    def bound(self, deadline: Deadline) -> Bound | None:
+        """The LP's value rounded up, or the best bound by the deadline, if any."""
+        is_usable = np.sign(self.fibers)
+        mean_load = int(self.load.sum()) / int(self.traffic.laid.sum())
+        slope = 1 / (mean_load * np.maximum(self.fibers, 1))
+        market = Market(self.fibers, self.load, is_usable.copy(), is_usable.copy(), slope, 0.0)
+        best, possible, stiffness = None, math.inf, 1.0
+        with suppress(OutOfTime):
+            for number in range(_MOST_ROUNDS):
+                price = np.maximum(market.price, 0) * is_usable
+                proof = self._prove(price, _TOP_PRICE, deadline)
+                best = _better(best, proof)
+                if number % _CUT_EVERY == 0:
+                    best = _better(best, self._prove(price, 1, deadline))
+                if possible <= math.ceil(best.value) + _TOLERANCE:
+                    break
+                stiffness = min(stiffness * _STIFFENING, _STIFFNESS)
+                market = market._replace(slope=slope * stiffness)
+                self._balance(proof.routes, market, min(2 + 2 * number, _PASSES), deadline)
+                possible = min(possible, self.peak)
+        return None if best is None else self._plain_bound(best, deadline)
+
+    def tolls(self, deadline: Deadline) -> Ints:
+        """Costs by link, at which the cheapest routes are short and still keep to the present peak."""
+        slope = _TOLL_STIFFNESS / (self.peak * np.maximum(self.fibers, 1))
+        multiplier, price = np.zeros((2, len(slope)))
+        market = Market(self.fibers, self.load, multiplier, price, slope, self.peak)
+        with suppress(OutOfTime):
+            routes = Routes(self.columns.begins, self.columns.links).take(self.columns.first[:-1])
+            for _ in range(_TOLL_ROUNDS):
+                self._balance(routes, market, _PASSES // 2, deadline)
+                routes = self._prove(1 + np.maximum(price, 0), _TOP_PRICE, deadline).routes
+        tolls: Ints = np.rint(_PLAIN_TOLL * (1 + multiplier)).astype(np.int64)
+        return tolls
+
+    def _prove(self, price: Floats, top: int, deadline: Deadline) -> _Proof:
+        """What the prices prove, when they are scaled to whole numbers up to ``top``."""
+        traffic, prices = self.traffic, np.rint(price / price.max() * top).astype(np.int64)
+        with_ties = prices * traffic.nodes + 1  # settled by the fewest links
+        routes = cheapest_within_reach(traffic, with_ties, self.free, deadline)
+        cost = int(routes.total(prices) @ traffic.copies[self.free]) + int(prices @ traffic.fixed_load)
+        return _Proof(prices, routes, cost, sum((prices * traffic.laid).tolist()))
+
+    def _balance(self, routes: Routes, market: Market, passes: int, deadline: Deadline) -> None:
+        columns = self.columns = with_routes(self.columns, routes)
+        split, marks = np.flatnonzero(np.diff(columns.first) > 1), np.zeros(len(self.load), np.int64)
+        at_once = _HOPS_AT_ONCE // (len(columns.links) + len(marks)) + 1
+        for done in range(0, passes, at_once):
+            deadline.check()
+            balance(columns, market, split, min(at_once, passes - done), marks)
+
+    def _plain_bound(self, proof: _Proof, deadline: Deadline) -> Bound:
+        """Small prices are easier to check, and often show a plain cut."""
+        value, price = math.ceil(proof.value), proof.prices.astype(float)
+        with suppress(OutOfTime):
+            plainer = (self._prove(price, top, deadline) for top in (1, 10, 100, 10_000) if top < price.max())
+            proof = next((each for each in plainer if each.value > value - 1), proof)
+        return Bound(math.ceil(proof.value), _reason(self.traffic, proof), {"prices": proof.prices.tolist()})
 
 
-def _market(traffic: Traffic) -> Market:
-    fibers, load = traffic.laid.astype(float), traffic.load_of(traffic.copies).astype(float)
-    slope = _STIFFNESS * fibers.sum() / load.sum() / np.maximum(fibers, 1)
-    return Market(fibers, load, np.sign(fibers), np.sign(fibers), slope)
-
-
-def _prove(traffic: Traffic, free: Ints, price: Floats, top: int, deadline: Deadline) -> _Proof:
-    """What the prices prove, when they are scaled to whole numbers up to ``top``."""
-    prices = np.rint(price / price.max() * top).astype(np.int64)
-    routes = cheapest_within_reach(traffic, prices * traffic.nodes + 1, free, deadline)  # ties: fewest links
-    cost = int(routes.total(prices) @ traffic.copies[free]) + int(prices @ traffic.fixed_load)
-    return _Proof(prices, routes, cost, sum((prices * traffic.laid).tolist()))
-
-
-def _balance(columns: Columns, market: Market, deadline: Deadline) -> None:
-    split, marks = np.flatnonzero(np.diff(columns.first) > 1), np.zeros(len(market.load), np.int64)
-    at_once = _HOPS_AT_ONCE // (len(columns.links) + len(marks)) + 1
-    for done in range(0, _PASSES, at_once):
-        deadline.check()
-        balance(columns, market, split, min(at_once, _PASSES - done), marks)
+def _better(known: _Proof | None, new: _Proof) -> _Proof:
+    return new if known is None or new.value > known.value else known
 
 
 def _reason(traffic: Traffic, proof: _Proof) -> str:
@@ -108,4 +135,4 @@ def _reason(traffic: Traffic, proof: _Proof) -> str:
     if proof.prices.max() == 1:
         crossings = f"at least {counted(proof.cost, 'time')}, in {counted(proof.offer, 'fiber')}"
         return f"lightpaths must cross a bottleneck of {links} {crossings}"
-    return f"no choice of routes keeps the load on each fiber lower, at a bottleneck of {links}"
+    return "the flow bound: however the lightpaths are routed, some link has so many for each of its fibers"

@@ -1,7 +1,21 @@
+import itertools
+import random
+
 import pytest
 
 import fiberbench
+from fiberbench import Mesh
 from tests.mesh_support import is_valid, known_cases, optimum, random_mesh
+
+
+def torus(rows, columns, count=1, directed=True):
+    """With lightpaths between all pairs of nodes."""
+    nodes = range(rows * columns)
+    links = [[node + 1, (node + columns) % len(nodes) + 1] for node in nodes]
+    links += [[node + 1, node - node % columns + (node + 1) % columns + 1] for node in nodes]
+    links += [link[::-1] for link in links] * directed
+    demands = [[one + 1, other + 1, count] for one, other in itertools.permutations(nodes, 2)]
+    return Mesh(list(map(str, nodes)), links, demands, directed=directed)
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -21,3 +35,53 @@ def test_search_reaches_the_known_optima():
         if problem == "pack":
             result = fiberbench.pack(mesh, "search", iterations=20)
             assert result.lower_bound <= best == result.value, mesh.name
+
+
+@pytest.mark.parametrize(("directed", "fibers"), [(True, 1), (False, 1), (True, 3)])
+def test_search_meets_the_certified_bound_where_first_fit_does_not(directed, fibers):
+    mesh = torus(3, 8, count=2, directed=directed)
+    mesh = mesh.replace(
+        laid=[fibers] * mesh.link_count,
+        demands=random.Random(0).sample(mesh.demands.tolist(), 400),
+        routes=None,
+    )
+    result = fiberbench.pack(mesh, "search", iterations=1000)
+    assert result.value == fiberbench.checked_bound(mesh, result.plan, result.certificate)
+    assert result.value < fiberbench.pack(mesh, "first-fit").value
+
+
+@pytest.mark.parametrize(("reach", "wavelengths"), [(None, 10), (40, 10), (39, 20)])
+def test_a_long_detour_is_taken_if_it_is_within_reach(reach, wavelengths):
+    """Three short ways share a link, so that the few shortest routes are no help."""
+    ring = [[node, node % 41 + 1] for node in range(1, 42)]
+    mesh = Mesh(list(map(str, range(42))), [*ring, *[[2, 42]] * 3], [[1, 42, 20]], reach=reach and reach + 1)
+    result = fiberbench.pack(mesh.replace(laid=[1] * 41 + [9] * 3), "search", iterations=50)
+    assert (result.value, result.optimal) == (wavelengths, True)
+
+
+def test_fixed_routes_stay_while_free_ones_give_way():
+    mesh = Mesh(
+        list("ABC"), [[1, 2], [2, 3], [1, 3]], [[1, 2, 6], [1, 2, 6], [3, 2, 2]], routes=[[1], None, None]
+    )
+    result = fiberbench.pack(mesh, "search", iterations=10)
+    assert is_valid(mesh, result.plan)
+    assert (result.value, result.optimal) == (7, True)
+
+
+def test_a_seed_decides_the_plan_whatever_the_threads():
+    def plan(seed, threads):
+        result = fiberbench.pack(torus(6, 6), "search", iterations=20, seed=seed, threads=threads)
+        return list(result.plan.lightpaths)
+
+    assert plan(1, 1) == plan(1, 4) != plan(2, 1)
+
+
+def test_auto_on_several_threads_stops_when_it_has_enough():
+    mesh = torus(6, 6)  # the bound is 27
+    yes, no = (fiberbench.pack(mesh, wavelengths=asked, threads=2, time_limit=600) for asked in (31, 26))
+    assert (yes.value, no.lower_bound) == (31, 27)
+    assert no.value > 31
+
+
+def test_no_demands():
+    assert fiberbench.pack(Mesh(["A", "B"], [[1, 2]], [])).value == 0

@@ -16,20 +16,19 @@ from fiberbench.search.meshes.routing import Indices, Table
 from fiberbench.search.meshes.signals import APART, announced
 from fiberbench.search.meshes.vectors import INFINITE, aligned, unsigned
 
-FINE = 256  # steps of a weight in one step of a cost
+FINE = 256  # steps of a weight in one step of a cost; also the whole of a share
 
-_CELL = np.dtype([("weight", np.int32), ("left", np.int32)])
-_ENTRY = np.dtype([("link", np.uint32), ("lane", np.uint32), ("load", np.int32), ("rise", np.int32)])
+_CELL = np.dtype([("weight", np.int32), ("left", np.int32), ("heft", np.int32)])
+_ENTRY = np.dtype([("place", np.uint32), ("load", np.int32), ("amount", np.int32)])
 _TALLY = np.dtype([(name, np.int64) for name in ("clashes", "listed", "written", "turn", "moves")])
 
 
 class Board(NamedTuple):
     table: Table
-    base: Ints
-    """By link: what a cell costs besides its weight."""
+    fibers: Ints
     free_share: int
     cells: NDArray[Any]
-    """The weight, and the fibers left, which are negative in a clash."""
+    """The weight, and the fibers left, which are negative in a clash, and the heft of its lightpaths."""
     newest: NDArray[np.int32]
     """By cell: the hop of this thread's lightpaths that came last, or -1. ``Paths.older`` leads on."""
     crowded: Indices
@@ -47,13 +46,13 @@ class Journals(NamedTuple):
     """By reader and writer."""
 
 
-def empty_board(nodes: int, base: Ints, width: int, free_share: int) -> Board:
-    size = len(base) * width
+def empty_board(nodes: int, fibers: Ints, width: int, free_share: int) -> Board:
+    size = len(fibers) * width
     table = Table(width, aligned(size), aligned((nodes + 1) * width), np.full(nodes, -1))
     cells, newest, crowded, is_listed = (
         np.zeros(size, kind) for kind in (_CELL, np.int32, np.uint32, np.bool_)
     )
-    return Board(table, base, free_share, cells, newest, crowded, is_listed, np.zeros(8, _TALLY))
+    return Board(table, fibers, free_share, cells, newest, crowded, is_listed, np.zeros(8, _TALLY))
 
 
 def empty_journals(threads: int, entries: int) -> Journals:
@@ -62,50 +61,61 @@ def empty_journals(threads: int, entries: int) -> Journals:
 
 
 @kernel
-def lay_out(
-    board: Board, paths: Paths, members: Ints, weight: NDArray[np.int32], left: NDArray[np.int32]
-) -> None:
-    """Begin anew, from each link's and wavelength's weight and fibers left."""
+def lay_out(board: Board, paths: Paths, is_own: NDArray[np.bool_], weight: NDArray[np.int32]) -> None:
+    """Begin anew, from the lightpaths and the weights by link and wavelength."""
     tally, width = board.tally[0], board.table.width
     tally.clashes = tally.listed = 0
     for link in range(len(weight)):
         for lane in range(weight.shape[1]):
-            cell = link * width + lane
-            board.cells[cell].weight = board.cells[cell].left = 0
-            board.newest[cell], board.is_listed[cell] = -1, False
-            change(board, link, lane, -left[link, lane], weight[link, lane])
-    for member in members:
-        path = paths.rows[member]
+            place = link * width + lane
+            cell = board.cells[place]
+            cell.weight, cell.left, cell.heft = weight[link, lane], board.fibers[link], 0
+            board.newest[place], board.is_listed[place] = -1, False
+            price(board, unsigned(place), 0, 0)
+    for number in range(len(is_own)):
+        path = paths.rows[number]
         for hop in range(path.begin, path.begin + path.hops):
-            cell = paths.links[hop] * width + path.lane
-            paths.older[hop], board.newest[cell] = board.newest[cell], hop
+            place = unsigned(paths.links[hop] * width + path.lane)
+            change(board, place, 1, heft_on(board, paths.links[hop], path))
+            if is_own[number]:
+                paths.older[hop], board.newest[place] = board.newest[place], hop
 
 
 @step
-def price(board: Board, link: int, cell: int, without: int) -> None:
-    """Set the cell's cost, as if it had so many lightpaths fewer."""
-    share = FINE if board.cells[cell].left + without <= 0 else board.free_share
-    board.table.cost[cell] = min(board.base[link] + (board.cells[cell].weight * share >> 16), INFINITE)
+def heft_on(board: Board, link: int, path: Any) -> int:
+    """Among several fibers, there is nearly always some light lightpath to push away."""
+    return path.heft if board.fibers[link] == 1 else 0
 
 
 @step
-def change(board: Board, link: int, lane: int, load: int, rise: int) -> None:
-    place = unsigned(link * board.table.width + lane)
+def price(board: Board, place: int, load: int, heft: int) -> None:
+    """Set the cell's cost, as if it had so much less load and heft."""
+    cell = board.cells[place]
+    in_the_way = 1 - cell.left - load
+    penalty = FINE * in_the_way + cell.heft - heft if in_the_way > 0 else 0
+    share = board.free_share + ((FINE - board.free_share) * penalty >> 8)
+    board.table.cost[place] = min(1 + (cell.weight * share >> 16), INFINITE)
+
+
+@step
+def change(board: Board, place: int, load: int, amount: int) -> None:
+    """A lightpath of this heft comes (1) or goes (-1), or else (0) the weight rises by the amount."""
     cell, tally = board.cells[place], board.tally[0]
     tally.clashes += max(0, load - cell.left) - max(0, -cell.left)
     cell.left -= load
-    cell.weight = min(cell.weight + rise, FINE * INFINITE)
-    price(board, link, place, 0)
+    cell.heft += load * amount
+    cell.weight = min(cell.weight + (0 if load else amount), FINE * INFINITE)
+    price(board, place, 0, 0)
     if cell.left < 0 and not board.is_listed[place]:
         board.is_listed[place], board.crowded[tally.listed] = True, place
         tally.listed += 1
 
 
 @step
-def note(board: Board, journals: Journals, thread: int, link: int, lane: int, load: int, rise: int) -> None:
+def note(board: Board, journals: Journals, thread: int, place: int, load: int, amount: int) -> None:
     """Write a change down. It takes effect, for the writer too, in ``catch_up``."""
     entry = journals.entries[thread, board.tally[0].written]
-    entry.link, entry.lane, entry.load, entry.rise = link, lane, load, rise
+    entry.place, entry.load, entry.amount = place, load, amount
     board.tally[0].written += 1
 
 
@@ -113,14 +123,14 @@ def note(board: Board, journals: Journals, thread: int, link: int, lane: int, lo
 def catch_up(board: Board, journals: Journals, thread: int, with_all: bool) -> None:
     for writer in range(0 if with_all else thread, len(journals.entries) if with_all else thread + 1):
         written = board.tally[0].written if writer == thread else announced(journals.written, writer)
-        for place in range(journals.read[thread, writer], written):
-            entry = journals.entries[writer, place]
-            change(board, entry.link, entry.lane, entry.load, entry.rise)
+        for line in range(journals.read[thread, writer], written):
+            entry = journals.entries[writer, line]
+            change(board, entry.place, entry.load, entry.amount)
         journals.read[thread, writer] = written
 
 
 @step
-def clashing_hop(board: Board, paths: Paths, fibers: Ints, bits: int) -> int:
+def clashing_hop(board: Board, paths: Paths, bits: int) -> int:
     """A random hop of this thread's lightpaths in a random crowded cell, or -1. Uses 32 of the bits."""
     tally = board.tally[0]
     while tally.listed:
@@ -128,7 +138,7 @@ def clashing_hop(board: Board, paths: Paths, fibers: Ints, bits: int) -> int:
         cell = board.crowded[place]
         hop: int = board.newest[cell]
         if board.cells[cell].left < 0 and hop >= 0:
-            sharing = fibers[cell // unsigned(board.table.width)] - board.cells[cell].left
+            sharing = board.fibers[cell // unsigned(board.table.width)] - board.cells[cell].left
             for _ in range((bits >> 24 & 255) * sharing >> 8):
                 hop = paths.older[hop] if paths.older[hop] >= 0 else board.newest[cell]
             return hop

@@ -14,6 +14,7 @@ from fiberbench.runtime.deadline import Deadline
 from fiberbench.runtime.jit import kernel, step
 from fiberbench.search.meshes.vectors import INFINITE, Costs
 
+_SLACK = 1.5  # mean links by which a route may be dearer; more finds detours, and slows each move
 _MOST_ARCS = 30_000_000  # of all demands, at 4 bytes each; fewer make corridors narrow in large networks
 _STEPS = 1024  # in which arcs are told apart when they are sorted
 _SPARES = 8  # routes of a demand; more help when the reach is tight, and slow the moves
@@ -30,8 +31,10 @@ class Corridors(NamedTuple):
     spare_links: NDArray[np.uint32]
 
 
-def corridors_of(traffic: Traffic, cost: Ints, slack: int, deadline: Deadline) -> Corridors:
-    """Of routes that cost at most ``slack`` more than the cheapest. Raises ``OutOfTime``."""
+def corridors_of(traffic: Traffic, tolls: Ints, deadline: Deadline) -> Corridors:
+    """Raises ``OutOfTime``."""
+    cost = -(-tolls // (2 * int(traffic.routes.total(tolls).max()) // INFINITE + 1))  # distances fit 16 bits
+    slack = int(_SLACK * int(cost.sum()) / len(cost))
     graph, free = traffic.graph, np.flatnonzero(traffic.is_free)
     targets, row = np.unique(traffic.target[free], return_inverse=True)
     onward = np.empty((len(targets), traffic.nodes), np.uint16)

@@ -1,9 +1,10 @@
 """Negotiate on ever fewer wavelengths."""
 
+import math
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import suppress
 
-from fiberbench.graphs.flows import Floats
+from fiberbench.model import Ints
 from fiberbench.race import MeshRace
 from fiberbench.runtime.deadline import Deadline, OutOfTime
 from fiberbench.search.meshes.negotiation import Negotiation
@@ -12,19 +13,28 @@ _LIGHTPATHS_PER_THREAD = 500  # with fewer, threads would spend their time on ea
 _MOST_THREADS = 8  # each reads what all others do, so more would add little
 _MOST_CELLS = 100_000_000  # on all threads' boards, at 19 bytes each
 _STALL = 20  # moves for each lightpath, in which the clashes must fall by a fifth, or a leap is shortened
+_MARGIN = 1.08  # of the first leap; less saves a step on easy meshes, and wastes a stall on hard ones
 _ENDLESS = 2**62
 
 
 class Descent:
-    """Leaps halfway to the bound, and less far once that has failed. On one thread it is repeatable."""
+    """Leaps to near the peak, then halfway to the bound, and less far once a leap has failed.
 
-    def __init__(self, race: MeshRace, price: Floats, seed: int, threads: int) -> None:
-        self.race, self.price, self.seed = race, price, seed
+    The peak is a load for each fiber that routes can keep to. On one thread, a seed decides the result.
+    """
+
+    def __init__(self, race: MeshRace, tolls: Ints, peak: float, seed: int, threads: int) -> None:
+        self.race, self.tolls, self.seed = race, tolls, seed
         self.lightpaths, cells = len(race.traffic.demand_of), max(race.traffic.links * race.value, 1)
         useful = min(_MOST_THREADS, self.lightpaths // _LIGHTPATHS_PER_THREAD, _MOST_CELLS // cells)
         self.threads = max(1, min(threads, useful))
         self.negotiation: Negotiation | None = None
-        self.leap = race.value
+        self.start = race.value
+        self.leap = max(race.value - max(math.ceil(_MARGIN * peak), race.enough or 0), self._halfway)
+
+    @property
+    def _halfway(self) -> int:
+        return -(-(self.race.value - max(self.race.bound.value, self.race.enough or 0)) // 2)
 
     def run(self, moves: int | None = None) -> None:
         """Until the race ends, or this many moves are made in all. A later call goes on from there."""
@@ -32,18 +42,20 @@ class Descent:
         if self.negotiation is None and deadline.remaining and moves:
             with suppress(OutOfTime):
                 self.negotiation = Negotiation(
-                    race.traffic, race.best, self.price, self.seed, self.threads, deadline
+                    race.traffic, race.best, self.tolls, self.seed, self.threads, deadline
                 )
         if (negotiation := self.negotiation) is None:
             return
         with ThreadPoolExecutor(self.threads) as pool:
             while deadline.remaining and negotiation.moves < moves:
-                self.leap = min(self.leap, -(-(race.value - max(race.bound.value, race.enough or 0)) // 2))
+                if race.value < self.start:
+                    self.leap = min(self.leap, self._halfway)
                 negotiation.use(race.value - self.leap)
                 if self.leap == 1:
                     _resolve(negotiation, pool, deadline, moves, _ENDLESS)
                 else:
-                    _resolve(negotiation, pool, race.share(1 / 3), moves, _STALL * self.lightpaths)
+                    share = negotiation.moves + (moves - negotiation.moves) // 2 + 1
+                    _resolve(negotiation, pool, race.share(1 / 2), share, _STALL * self.lightpaths)
                 if negotiation.clashes:
                     self.leap = -(-self.leap // 2)
                 else:

@@ -5,7 +5,16 @@ from typing import Any, NamedTuple
 from fiberbench.model import Ints
 from fiberbench.runtime.jit import kernel, step
 from fiberbench.search.chance import Random, random_bits
-from fiberbench.search.meshes.board import Board, Journals, catch_up, clashing_hop, note, price, unlist
+from fiberbench.search.meshes.board import (
+    Board,
+    Journals,
+    catch_up,
+    clashing_hop,
+    heft_on,
+    note,
+    price,
+    unlist,
+)
 from fiberbench.search.meshes.corridors import Corridors
 from fiberbench.search.meshes.paths import Paths
 from fiberbench.search.meshes.routing import (
@@ -18,7 +27,7 @@ from fiberbench.search.meshes.routing import (
     trace,
 )
 from fiberbench.search.meshes.signals import announce, announced
-from fiberbench.search.meshes.vectors import INFINITE, unsigned
+from fiberbench.search.meshes.vectors import INFINITE, prefetch, unsigned
 
 _NEWS_EVERY = 4  # moves; more often, and the threads' caches would fight over the counters
 
@@ -31,7 +40,7 @@ class Rules(NamedTuple):
     last_rise: int
     """On top of that, divided among the clashes, so that the last few are pressed hard."""
     patience: int
-    """After so many moves in a row in a clash, a lightpath may leave its corridor."""
+    """One in so many moves of a clashing lightpath may leave its corridor."""
 
 
 class Mover(NamedTuple):
@@ -68,35 +77,27 @@ def negotiate(
                 return
         tally.moves += 1
         bits = random_bits(mover.random)
-        hop = clashing_hop(board, paths, network.fibers, bits >> 8) if bits & 255 < rules.focus else -1
+        hop = clashing_hop(board, paths, bits >> 8) if bits & 255 < rules.focus else -1
         if hop < 0:
             tally.turn = tally.turn + 1 if tally.turn + 1 < len(mover.members) else 0
+            soon = paths.rows[mover.members[min(tally.turn + 2, len(mover.members) - 1)]]
+            prefetch(paths.links, soon.begin)
+            prefetch(corridors.arcs, corridors.begin[soon.demand] + 16)
         path = paths.rows[mover.members[tally.turn] if hop < 0 else paths.owner[hop]]
 
         held, is_clashing = 0, False
         for hop in range(unsigned(path.begin), unsigned(path.begin + path.hops)):
-            link = paths.links[hop]
-            cell = unsigned(link * table.width + path.lane)
-            price(board, link, cell, 1)
+            cell = unsigned(paths.links[hop] * table.width + path.lane)
+            price(board, cell, 1, heft_on(board, paths.links[hop], path))
             held += table.cost[cell]
             if board.cells[cell].left < 0:
                 is_clashing = True
-                note(
-                    board,
-                    journals,
-                    mover.number,
-                    link,
-                    path.lane,
-                    0,
-                    rules.rise + rules.last_rise // tally.clashes,
-                )
-        path.streak = path.streak + 1 if is_clashing else 0
-        is_wide = is_clashing and path.streak % rules.patience == 0
-        lane, hops = _choose(
-            network, corridors, paths, board, mover.route, path, min(held, INFINITE - 1), is_wide, bits >> 40
-        )
+                note(board, journals, mover.number, cell, 0, rules.rise + rules.last_rise // tally.clashes)
+        is_wide = is_clashing and (bits >> 45) * rules.patience >> 18 == 0
+        held = min(held, INFINITE - 1)
+        lane, hops = _choose(network, corridors, paths, board, mover.route, path, held, is_wide, bits >> 40)
         for hop in range(unsigned(path.begin), unsigned(path.begin + path.hops)):
-            price(board, paths.links[hop], unsigned(paths.links[hop] * table.width + path.lane), 0)
+            price(board, unsigned(paths.links[hop] * table.width + path.lane), 0, 0)
         if hops:
             _shift(paths, board, journals, mover, path, lane, hops)
 
@@ -126,9 +127,9 @@ def _choose(
             hops = trace(table, network, path.source, path.target, lane, move, route)
             if 0 < hops <= path.room:
                 return lane, hops
-        elif not path.streak:
+        elif cost < INFINITE and not is_wide:
             return 0, 0
-    # The route is fixed, or the corridor has nothing better within reach: try it as it is, and the spares.
+    # The route is fixed, or the best one found is of no use: try it as it is, and the spares.
     spares, chosen, hops = corridors.spares, 0, 0
     for spare in range(spares.first[path.demand] - 1, spares.first[path.demand + 1]):
         links, begin, end = paths.links, path.begin, path.begin + path.hops
@@ -147,11 +148,13 @@ def _shift(
     paths: Paths, board: Board, journals: Journals, mover: Mover, path: Any, lane: int, hops: int
 ) -> None:
     for hop in range(path.begin, path.begin + path.hops):
-        unlist(board, paths, paths.links[hop] * board.table.width + path.lane, hop)
-        note(board, journals, mover.number, paths.links[hop], path.lane, -1, 0)
+        link = paths.links[hop]
+        cell = link * board.table.width + path.lane
+        unlist(board, paths, cell, hop)
+        note(board, journals, mover.number, cell, -1, heft_on(board, link, path))
     path.lane, path.hops = lane, hops
     for hop in range(path.begin, path.begin + hops):
         link = paths.links[hop] = mover.route[path.begin + hops - 1 - hop]
         cell = link * board.table.width + lane
         paths.older[hop], board.newest[cell] = board.newest[cell], hop
-        note(board, journals, mover.number, link, lane, 1, 0)
+        note(board, journals, mover.number, cell, 1, heft_on(board, link, path))

@@ -1,66 +1,54 @@
 """Lightpaths on too few wavelengths clash, and cells where they do grow dearer until some give way."""
 
 from concurrent.futures import Executor
-from types import SimpleNamespace
 
 import numpy as np
 
-from fiberbench.graphs.flows import Floats
 from fiberbench.graphs.lighting import Lighting
 from fiberbench.graphs.traffic import Traffic
+from fiberbench.model import Ints
 from fiberbench.runtime.deadline import Deadline
 from fiberbench.search.chance import seeded
-from fiberbench.search.meshes.board import FINE, empty_board, empty_journals, lay_out
+from fiberbench.search.meshes.board import Board, empty_board, empty_journals, lay_out
 from fiberbench.search.meshes.corridors import corridors_of
 from fiberbench.search.meshes.moves import Mover, Rules, negotiate
 from fiberbench.search.meshes.paths import lighting_of, paths_of
 from fiberbench.search.meshes.routing import network_of
+from fiberbench.search.meshes.signals import APART
 from fiberbench.search.meshes.vectors import LANES
+from fiberbench.search.meshes.weights import Weights
 
-T = SimpleNamespace(
-    unit=64,
-    mix=0.5,
-    cap=2.5,
-    slack=1.5,
-    w0=1.5,
-    phi=77,
-    focus=128,
-    rise=0.1,
-    last=1.0,
-    patience=100,
-    sweeps=20,
-    decay=0.25,
-    learn=0.9,
-)
-
+_FREE_SHARE = 136  # 256ths of its weight that a cell with room costs; more shuns detours, and less clashes
+_FOCUS = 170  # more settles clashes sooner, but leaves needless detours in the way
+_FEW = 5  # clashes, below which they are pressed harder
+_PATIENCE = 40  # a move over all arcs takes some 5 passes, so such moves get about an eighth of the time
+_ERA = 20  # moves for each lightpath; in fewer, the weights forget sooner
 _WORK_AT_ONCE = 10_000_000  # in relaxations of a vector, between two looks at the clock
-_ENTRIES = 2**17
+_ENTRIES = 2**17  # of a journal; a full one ends a run early
+_SHORTEST_ERA = 2_000  # moves; fewer would leave small meshes waiting for Python
+_NEIGHBORS = 16  # lightpaths in a row go to one thread, so that threads write to different cache lines
 
 
 class Negotiation:
     def __init__(
-        self, traffic: Traffic, start: Lighting, price: Floats, seed: int, threads: int, deadline: Deadline
+        self, traffic: Traffic, start: Lighting, tolls: Ints, seed: int, threads: int, deadline: Deadline
     ) -> None:
         """Raises ``OutOfTime``."""
         self.traffic, self.network, self.paths = traffic, network_of(traffic), paths_of(traffic, start)
-        unit = max(1, min(T.unit, 4000 // int(start.routes.hops.max())))
-        self.base = np.ceil(unit * (1 - T.mix + T.mix * np.minimum(price, T.cap))).astype(np.int64)
-        self.corridors = corridors_of(traffic, self.base, int(T.slack * self.base.mean()), deadline)
-        self.rules = Rules(
-            int(T.focus), int(T.rise * unit * FINE), int(T.last * unit * FINE), int(T.patience)
-        )
-        self.rest = (self.base[:, None] * (FINE * T.w0)).astype(np.int32)
-        self.weight = np.repeat(self.rest, start.wavelengths_used, axis=1)
-        everyone = np.arange(len(start.wavelength))
+        self.weights = Weights(tolls, start.wavelengths_used, int(start.routes.hops.max()))
+        self.corridors = corridors_of(traffic, tolls, deadline)
+        listed = int((self.corridors.end - self.corridors.begin)[traffic.demand_of].sum())
+        self.arcs_in_move = (listed + 4 * len(start.routes.links)) // len(start.wavelength)
+        self.patience = _PATIENCE * len(traffic.graph.link) // self.arcs_in_move + 1
+        self.thread_of = np.arange(len(start.wavelength)) // _NEIGHBORS % threads
+        routes = np.zeros((threads, traffic.nodes + LANES), np.uint32)
         self.movers = [
             Mover(
-                number,
-                everyone[everyone // 16 % threads == number],
-                seeded(seed + number),
-                np.zeros(traffic.nodes, np.uint32),
+                number, np.flatnonzero(self.thread_of == number), seeded(seed + number).repeat(APART), route
             )
-            for number in range(threads)
+            for number, route in enumerate(routes)
         ]
+        self.boards: list[Board] = []
         self.journals = empty_journals(threads, _ENTRIES)
         self.moves = self.era_ends = 0
 
@@ -73,23 +61,22 @@ class Negotiation:
 
     def use(self, wavelengths: int) -> None:
         """Add empty wavelengths, or give up the least loaded ones and scatter their lightpaths."""
-        had, lanes = self.weight.shape[1], self.paths.rows["lane"]
-        load = self.base @ self.lighting().usage(self.traffic.links, had)
+        had, lanes = self.weights.cells.shape[1], self.paths.rows["lane"]
+        load = self.weights.by_link @ self.lighting().usage(self.traffic.links, had)
         order = np.argsort(-load, kind="stable")
         lanes[:] = np.argsort(order)[lanes]
         loose = np.flatnonzero(lanes >= wavelengths)
         lanes[loose] = np.arange(len(loose)) % wavelengths
-        self.weight = np.ascontiguousarray(self.weight[:, order[np.arange(wavelengths) % had]])
+        self.weights.cells = self.weights.cells.take(order[np.arange(wavelengths) % had], axis=1)
         width = -(-wavelengths // LANES) * LANES
-        self.boards = [empty_board(self.traffic.nodes, self.base, width, int(T.phi)) for _ in self.movers]
-        self._lay_out()
+        self.boards = [
+            empty_board(self.traffic.nodes, self.traffic.laid, width, _FREE_SHARE) for _ in self.movers
+        ]
+        self._begin_era()
 
     def run(self, most: int, pool: Executor) -> None:
         """For some tens of milliseconds, and at most so many moves."""
-        if self.moves >= self.era_ends:
-            self._forget()
-        arcs = (self.corridors.end - self.corridors.begin).mean() + 20
-        at_once = int(_WORK_AT_ONCE / (arcs * (2 + self.boards[0].table.width // LANES))) + 1
+        at_once = _WORK_AT_ONCE // (self.arcs_in_move * (2 + self.boards[0].table.width // LANES)) + 1
         moves = min(at_once, -(-min(most, self.era_ends - self.moves) // len(self.movers)))
         others = [pool.submit(self._move, mover, moves) for mover in self.movers[1:]]
         self._move(self.movers[0], moves)
@@ -102,23 +89,19 @@ class Negotiation:
             board.tally["written"] = board.tally["moves"] = 0
             board.table.visit[:] = -1
         self.journals.written[:] = self.journals.read[:] = 0
-        self.weight = (
-            self.boards[0].cells["weight"].reshape(self.traffic.links, -1)[:, : self.weight.shape[1]]
-        )
+        links, wavelengths = self.weights.cells.shape
+        cells = self.boards[0].cells.reshape(links, -1)[:, :wavelengths]
+        self.weights.cells = cells["weight"]
+        if self.moves >= self.era_ends:
+            self.weights.fade(self.traffic.laid * wavelengths - cells["left"].sum(axis=1))
+            self._begin_era()
 
     def _move(self, mover: Mover, moves: int) -> None:
-        board = self.boards[mover.number]
-        negotiate(self.network, self.corridors, self.paths, board, self.journals, mover, self.rules, moves)
+        board, rise = self.boards[mover.number], self.weights.rise
+        rules = Rules(_FOCUS, rise, _FEW * rise, self.patience)
+        negotiate(self.network, self.corridors, self.paths, board, self.journals, mover, rules, moves)
 
-    def _forget(self) -> None:
-        mean = self.weight.sum(axis=1, keepdims=True) // self.weight.shape[1]
-        goal = self.rest + (mean - self.rest) * T.learn
-        self.weight = (self.weight + (goal - self.weight) * T.decay).astype(np.int32)
-        self._lay_out()
-
-    def _lay_out(self) -> None:
-        usage = self.lighting().usage(*self.weight.shape)
-        left = (self.traffic.laid[:, None] - usage).astype(np.int32)
-        for mover, board in zip(self.movers, self.boards, strict=True):
-            lay_out(board, self.paths, mover.members, self.weight, left)
-        self.era_ends = self.moves + int(T.sweeps * len(self.paths.rows))
+    def _begin_era(self) -> None:
+        for number, board in enumerate(self.boards):
+            lay_out(board, self.paths, self.thread_of == number, self.weights.cells)
+        self.era_ends = self.moves + max(_ERA * len(self.thread_of), _SHORTEST_ERA)

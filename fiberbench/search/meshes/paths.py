@@ -11,14 +11,14 @@ from fiberbench.graphs.traffic import Traffic
 from fiberbench.model import Ints, Routes
 from fiberbench.search.meshes.routing import Indices
 
-_FIELDS = ("lane", "begin", "hops", "room", "source", "target", "demand", "streak")
-_SPARE_HOPS = 10_000_000  # beyond twice the first routes', at 12 bytes each; more allow longer detours
+_FIELDS = ("lane", "begin", "hops", "room", "source", "target", "demand", "heft")
+_SPARE_HOPS = 2_000_000  # beyond twice the first routes', at 12 bytes each; more allow longer detours
 _LEAST_SPARE = 8
 
 
 class Paths(NamedTuple):
     rows: NDArray[Any]
-    """A lane is a wavelength. The streak counts the moves in a row that found the lightpath in a clash."""
+    """A lane is a wavelength. The heft is how many 256ths more it costs to clash with this lightpath."""
     links: Indices
     """By hop. A route has ``hops`` of them from ``begin`` on, and may grow to ``room``."""
     owner: NDArray[np.int32]
@@ -38,6 +38,8 @@ def paths_of(traffic: Traffic, lighting: Lighting) -> Paths:
         room,
     )
     rows["source"], rows["target"], rows["demand"] = traffic.source[demand], traffic.target[demand], demand
+    # A long lightpath is hard to place again, so it is the short ones that should be pushed away.
+    rows["heft"] = 256 * (np.sqrt(hops * hops.sum() / (hops @ hops)) - 1)
     owner = np.repeat(np.arange(len(hops), dtype=np.int32), room)
     paths = Paths(rows, np.zeros(len(owner), np.uint32), owner, np.zeros_like(owner))
     paths.links[_used(paths)] = lighting.routes.links

@@ -37,7 +37,6 @@ class Network(NamedTuple):
     entering: Indices
     """The arcs into node v are the rows ``entering[v]`` to ``entering[v + 1]`` of ``inward``."""
     inward: Indices
-    fibers: Ints
     length: Ints
     reach: int
 
@@ -61,7 +60,7 @@ def network_of(traffic: Traffic) -> Network:
     order = np.arange(len(traffic.graph.link), dtype=np.uint32)
     inward = traffic.backward.begins.astype(np.uint32), rows(traffic.backward)
     everywhere = np.append(order, order[::-1])
-    return Network(rows(traffic.graph), everywhere, *inward, traffic.laid, traffic.length, traffic.reach)
+    return Network(rows(traffic.graph), everywhere, *inward, traffic.length, traffic.reach)
 
 
 @step

@@ -19,9 +19,6 @@ INFINITE = 2**16 - 1
 
 Costs = NDArray[np.uint16]
 
-operation = cast(Callable[[Callable[..., Any]], Callable[..., Any]], intrinsic)
-"""Declares what only kernels can call. The first parameter is Numba's own."""
-
 unsigned = cast(Callable[[Any], int], np.uint32)
 """An index of this type spares a kernel the test for negative ones."""
 
@@ -40,6 +37,13 @@ class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
 
 
 _vector = _VectorType("fiberbench.vector")
+
+
+def operation(definition: Callable[..., Any]) -> Callable[..., Any]:
+    """Declares what only kernels can call. The definition's first parameter is Numba's own."""
+    declared: Callable[..., Any] = intrinsic(definition)
+    vars(declared)["py_func"] = definition  # by which the cache of kernels notices an edit
+    return declared
 
 
 def aligned(size: int) -> Costs:
@@ -78,6 +82,17 @@ def store(_: Any, costs: Any, place: Any, vector: Any) -> Any:
         builder.store(values[2], _address(context, builder, signature, values), align=2)
 
     return types.void(costs, types.int64, _vector), emit
+
+
+@operation
+def prefetch(_: Any, array: Any, place: Any) -> Any:
+    """Start to bring an entry of any array into the cache. A place beyond its end does no harm."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        address, word = _address(context, builder, signature, values), ir.IntType(32)
+        _call(builder, "prefetch.p0", ir.VoidType(), address, word(0), word(3), word(1))
+
+    return types.void(array, types.int64), emit
 
 
 @operation

@@ -1,0 +1,65 @@
+import random
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+from fiberbench import verify
+from fiberbench.approx._mesh_first_fit import first_fit_lighting
+from fiberbench.graphs.traffic import traffic_of
+from fiberbench.model import MeshPlan
+from fiberbench.runtime.deadline import Deadline
+from fiberbench.runtime.jit import kernel
+from fiberbench.search.meshes import vectors
+from fiberbench.search.meshes.negotiation import Negotiation
+from fiberbench.search.meshes.vectors import INFINITE, LANES, is_below, least, lesser, load, plus, store
+from tests.solving.test_mesh_packing import torus
+
+
+@kernel
+def operate(costs, turn):
+    one, other = load(costs, 0), load(costs, LANES)
+    store(costs, 2 * LANES, plus(one, other))
+    store(costs, 3 * LANES, lesser(one, other))
+    return least(one, turn), is_below(one, other), is_below(other, lesser(one, other))
+
+
+def test_vectors_agree_with_numpy():
+    draw = np.random.default_rng(0)
+    for turn in range(70):
+        costs = vectors.aligned(4 * LANES)
+        assert costs.ctypes.data % 64 == 0
+        costs[:] = draw.choice([3, 4, 40_000, INFINITE], len(costs))
+        found, *below = operate(costs, turn)
+        one, other, total, smaller = costs.reshape(4, LANES).astype(int)
+        assert total.tolist() == np.minimum(one + other, INFINITE).tolist()
+        assert smaller.tolist() == np.minimum(one, other).tolist()
+        assert divmod(found, LANES) == (one.min(), (np.roll(one, -turn).argmin() + turn) % LANES)
+        assert below == [(one < other).any(), False]
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+@pytest.mark.parametrize("directed", [False, True])
+def test_all_boards_stay_true_to_the_lightpaths(threads, directed):
+    """On too few wavelengths, so that clashes never end; with several fibers on some links, and a reach."""
+    mesh, draw = torus(4, 5, count=3, directed=directed), random.Random(0)
+    by_link = {
+        "laid": [draw.choice([1, 1, 2]) for _ in mesh.links],
+        "lengths": [draw.randint(2, 3) for _ in mesh.links],
+    }
+    mesh = mesh.replace(**by_link, reach=12)
+    traffic = traffic_of(mesh, "pack")
+    negotiation = Negotiation(traffic, first_fit_lighting(traffic), traffic.laid, 0, threads, Deadline())
+    with ThreadPoolExecutor(threads) as pool:
+        for wavelengths in (20, 35, 17):
+            negotiation.use(wavelengths)
+            for _ in range(8):
+                negotiation.run(5000, pool)
+                lighting = negotiation.lighting()
+                left = traffic.laid[:, None] - lighting.usage(traffic.links, wavelengths)
+                assert negotiation.clashes == -left[left < 0].sum()
+                for board in negotiation.boards:
+                    assert np.array_equal(board.cells["left"].reshape(len(left), -1)[:, :wavelengths], left)
+    assert negotiation.clashes
+    rows = np.column_stack((traffic.demand_of, np.arange(mesh.lightpath_count))) + 1
+    verify(mesh, MeshPlan(traffic.laid, rows, "pack", len(rows), routes=lighting.routes.shifted(1)))
