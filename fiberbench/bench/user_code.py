@@ -94,7 +94,9 @@ def pickled_code(function: custom.Heuristic) -> PickledCode:
     if is_copied:
         cloudpickle.register_pickle_by_value(module)
     try:
-        return PickledCode(name, cloudpickle.dumps(function), file if _home_of(function) == "__main__" else None)
+        return PickledCode(
+            name, cloudpickle.dumps(function), file if _home_of(function) == "__main__" else None
+        )
     except Exception as error:
         raise InputError(
             f"{name} cannot be sent to its own process ({error}); make that object inside the function"
