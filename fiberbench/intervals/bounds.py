@@ -68,13 +68,14 @@ def _classify(start: Ints, end: Ints, firsts: Ints, lasts: Ints) -> _Classes:
 @kernel
 def _most_crowded(lightpaths: _Classes, fibers: _Classes, firsts: Ints, lasts: Ints) -> tuple[int, int]:
     ending = np.zeros((len(lasts) + 1, 2), dtype=np.int64)
-    most, best = 0, (0, 0)
+    most, best, furthest = 0, (0, 0), 0
     for group, first in enumerate(firsts):
         for column, classes in enumerate((lightpaths, fibers)):
             for covered in classes.lasts_covered[classes.begins[group] : classes.begins[group + 1]]:
                 ending[covered, column] += 1
+                furthest = max(furthest, covered)
         using = holding = 0
-        for place in range(len(lasts), 0, -1):
+        for place in range(furthest, 0, -1):
             if lasts[place - 1] < first:
                 break
             using += ending[place, 0]
