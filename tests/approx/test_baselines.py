@@ -3,7 +3,9 @@ from itertools import combinations
 
 import pytest
 
-from fiberbench import Instance, approx, verify
+from fiberbench import Instance, approx, solve, verify
+from fiberbench.families import adversarial
+from fiberbench.families.recipe import Size
 from fiberbench.intervals.scheduling import longest_tracks
 from fiberbench.intervals.spans import spans_of
 from tests import support
@@ -50,3 +52,21 @@ def test_guarantees_on_known_optima(algorithm, factor):
 def test_tracks_go_by_length_and_not_by_number():
     instance = Instance.line([[1, 9], [1, 9], [1, 1], [5, 5], [9, 9]], 2)
     assert verify(instance, approx.greedy_tracking(instance)) == 9 + 3
+
+
+@pytest.mark.parametrize(
+    ("family", "algorithm", "limit"),
+    [
+        (adversarial.against_first_fit, approx.first_fit, lambda width: 3 * width / (width + 1)),
+        (adversarial.against_tracking, approx.greedy_tracking, lambda width: 2),
+        (adversarial.against_simple, approx.simple, lambda width: 2),
+    ],
+)
+@pytest.mark.parametrize("wavelengths", [2, 3, 4, 9])
+def test_an_adversarial_family_nears_its_limit(family, algorithm, limit, wavelengths):
+    draft = family(None, Size(1, 1, wavelengths))
+    instance = Instance.line(draft.demands, wavelengths, lengths=draft.lengths)
+    value, good = verify(instance, algorithm(instance)), solve(instance, "search", iterations=20).value
+    assert (
+        0.998 * limit(wavelengths) < value / good <= value / support.load_bound(instance) < limit(wavelengths)
+    )

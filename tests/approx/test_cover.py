@@ -1,6 +1,6 @@
 import pytest
 
-from fiberbench import CannotPack, InputError, Instance, approx, generate, pack, verify
+from fiberbench import CannotPack, InputError, Instance, approx, generate, pack, read, verify
 from fiberbench.approx._cover import cover_packing
 from fiberbench.intervals.packing import packing_of
 from fiberbench.runtime.deadline import Deadline
@@ -23,6 +23,13 @@ def test_without_crossings_the_rounds_are_at_most_the_optimum():
         optimum, rounds = support.fewest_wavelengths(instance), cover_packing(packing_of(instance), 1).rounds
         assert optimum <= verify(instance, approx.cover(instance))
         assert rounds <= optimum or pose(instance, "pack").shape == "crossing"
+
+
+def test_on_crossing_fibers_it_can_take_four_times_the_optimum():
+    instance = read(support.ROOT / "instances/worst/cover-crossing-4x.json")
+    assert (pack(instance, "cover").value, support.fewest_wavelengths(instance)) == (4, 1)
+    result = pack(instance, time_limit=60)
+    assert (result.value, result.optimal) == (1, True)
 
 
 def test_each_round_takes_at_most_two_wavelengths():

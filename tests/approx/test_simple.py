@@ -3,7 +3,9 @@ import random
 import pytest
 
 from fiberbench import InputError, Instance, approx, generate, solve, verify
-from fiberbench.approx._simple import place_in_rows
+from fiberbench.approx._simple import place_in_rows, simple_line
+from fiberbench.intervals.layout import plan_of
+from fiberbench.intervals.ring import _cut_at
 from fiberbench.intervals.spans import spans_of
 from tests import support
 from tests.matrix_simple import GREEN, RED, matrix_simple
@@ -44,11 +46,22 @@ def test_a_line_has_at_most_twice_the_fibers_needed_on_every_link():
             assert laid <= 2 * -(-load[link] // instance.wavelengths)
 
 
-def test_a_ring_keeps_its_guarantee():
-    for seed in range(300):
-        ring = support.random_instance(seed, "ring", most_links=12, most_demands=40, most_count=3)
-        limit = 2 * support.load_bound(ring) + 4 * ring.to_length(ring.total_units)
-        assert verify(ring, approx.simple_ring(ring)) <= limit
+def test_whatever_the_cut_a_ring_has_at_most_two_fibers_more_on_every_link():
+    """And at most one more if one fiber could carry the load of the cut link."""
+    for seed in range(200):
+        ring = support.random_instance(seed, "ring", most_links=12, most_demands=5 + seed % 40, most_count=3)
+        spans, load = spans_of(ring), support.loads(ring.lightpaths.tolist(), ring.links)
+        plans = [(approx.simple_ring(ring), min(spans.load))] + [
+            (plan_of(ring, spans, _cut_at(spans, cut, simple_line)), spans.load[cut])
+            for cut in range(spans.links * spans.is_ring)
+        ]
+        for number, (plan, cut_load) in enumerate(plans):
+            more = 1 if number and cut_load <= ring.wavelengths else 2
+            for link, laid in support.loads(plan.fibers.tolist(), ring.links).items():
+                assert laid <= 2 * -(-load[link] // ring.wavelengths) + more
+        more = 1 if min(spans.load) <= ring.wavelengths else 2
+        limit = 2 * support.load_bound(ring) + more * ring.to_length(ring.total_units)
+        assert verify(ring, plans[0][0]) <= limit
 
 
 def test_fibers_merge_across_the_cut():
@@ -62,4 +75,4 @@ def test_fibers_merge_across_the_cut():
 
 def test_a_billion_links_cost_nothing():
     result = solve(generate("ring-uniform", links=10**9, demands=20_000, wavelengths=80), "simple")
-    assert result.lower_bound < result.value <= 2 * result.lower_bound + 4 * 10**9
+    assert result.lower_bound < result.value <= 2 * result.lower_bound + 2 * 10**9
