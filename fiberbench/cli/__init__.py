@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from fiberbench import __version__
-from fiberbench.cli import listing, planning, research
+from fiberbench.cli import hunting, listing, planning, research
 from fiberbench.cli.console import NO, USAGE, say
 from fiberbench.errors import CannotPack, InputError, InvalidPlan
 
@@ -25,7 +25,7 @@ app = typer.Typer(
 )
 for command in (planning.solve, planning.pack, planning.verify, planning.plot, planning.export):
     app.command()(command)
-for command in (research.generate, research.bench, research.report, research.check, research.worst):
+for command in (research.generate, research.bench, research.report, research.check, hunting.worst):
     app.command()(command)
 app.command("list")(listing.list_everything)
 

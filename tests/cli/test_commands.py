@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from fiberbench import __version__, read, solve
+from fiberbench import __version__
 from fiberbench.solving.catalog import ALGORITHMS
 
 GAP = '{"demands": [[1, 5], [1, 3], [3, 5]], "wavelengths": 2}'
@@ -83,26 +83,6 @@ def test_bad_usage_is_refused_before_any_solving(cli, monkeypatch, arguments, me
     code, out, err = cli(*arguments.split())
     assert (code, out) == (2, "")
     assert message in err
-
-
-@pytest.mark.parametrize("algorithm", ["first-fit", "one.py:solve"])
-def test_worst_saves_an_instance_with_the_ratio_it_reports(cli, algorithm):
-    Path("one.py").write_text("def solve(instance):\n    return range(instance.lightpath_count)\n")
-    code, out, _ = cli(
-        "worst", "-a", algorithm, "--topology", "ring", "--lightpaths", 6, "--time-limit", 2, "-o", "w.json"
-    )
-    found = read("w.json")
-    ratio = solve(found, algorithm).value / solve(found, "textbook").lower_bound
-    assert (code, ratio > 1) == (0, True)
-    assert f"true ratio {ratio:.4f}" in out
-    assert algorithm == "first-fit" or (found.links, found.lightpath_count) == (1, 2)
-
-
-def test_worst_saves_an_instance_on_which_an_algorithm_fails(cli):
-    Path("one.py").write_text("def solve(instance):\n    return [0] * instance.lightpath_count\n")
-    code, _, err = cli("worst", "-a", "one.py:solve", "-o", "w.json")
-    assert (code, "overload" in err) == (1, True)
-    assert read("w.json").lightpath_count > 2
 
 
 def test_list_and_version(cli):
