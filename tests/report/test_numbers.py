@@ -249,3 +249,17 @@ def test_few_links_and_many_stand_apart():
         few, many = next(charts_of(section, styles_for([section]))).figure.axes
     assert (many.get_title(), many.lines[0].get_xydata().tolist()) == ("lines, over 30 links", [[10, 1.4]])
     assert (few.get_xlim(), few.get_ylim()) == (many.get_xlim(), many.get_ylim())
+
+
+@pytest.mark.parametrize(
+    ("lightpaths", "size"),
+    [(99, "under 100"), (100, "100 to 999"), (1000, "1,000 to 10,000"), (10_000, "1,000 to 10,000")],
+)
+def test_the_ends_of_the_sizes(lightpaths, size):
+    (section,) = sections_of([ROWS[0]._replace(lightpaths=lightpaths)])
+    assert tables.ratios_by_size(section).rows[0]["lightpaths"] == size
+
+
+def test_an_ordinary_instance_stays_in_the_means_when_it_is_also_picked():
+    (section,) = sections_of([ROWS[0]._replace(family="worst", hand_picked=True), ROWS[0]])
+    assert (len(section.trials), section.hand_picked) == (1, [])
