@@ -38,7 +38,11 @@ def test_every_size_gives_a_solvable_instance(family, links, demands, wavelength
 
 def test_families_are_the_same_on_every_machine():
     digests = [digest_of(generate(name, seed=7), family.problem) for name, family in FAMILIES.items()]
-    for families, expected in [(digests[:19], "aba91e74cbc5ba73"), (digests[19:], "7eb18695b7bf4490")]:
+    for families, expected in [
+        (digests[:19], "aba91e74cbc5ba73"),
+        (digests[19:29], "7eb18695b7bf4490"),
+        (digests[29:], "cf9d71ba20576058"),
+    ]:
         assert hashlib.sha256("".join(families).encode()).hexdigest()[:16] == expected
     assert generate("uniform", seed=1).demands.tolist() != generate("uniform", seed=2).demands.tolist()
 

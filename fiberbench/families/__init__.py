@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 from fiberbench.errors import unknown_name
-from fiberbench.families import line, mesh, packing, ring
+from fiberbench.families import adversarial, line, mesh, packing, ring
 from fiberbench.families.draws import Draws
 from fiberbench.families.recipe import Draft, MeshDraft, Size
 from fiberbench.model import AnyInstance, Instance, Mesh, Problem, Topology, limits
@@ -52,6 +52,9 @@ FAMILIES = {
     "pack-tree": Family(mesh.tree, "mesh", "pack"),
     "pack-mesh": Family(mesh.plane, "mesh", "pack", has_free_routes=True),
     "pack-torus": Family(mesh.torus, "mesh", "pack", has_free_routes=True),
+    "against-first-fit": Family(adversarial.against_first_fit),
+    "against-tracking": Family(adversarial.against_tracking),
+    "against-simple": Family(adversarial.against_simple),
 }
 
 
