@@ -11,6 +11,7 @@ from fiberbench.errors import CannotPack, InputError, InputWarning, InvalidPlan
 if TYPE_CHECKING:
     from fiberbench import approx
     from fiberbench.bench.gate.check import check_run
+    from fiberbench.bench.hunt import AlgorithmFails, worst
     from fiberbench.families import generate
     from fiberbench.formats import read, read_plan, write, write_plan
     from fiberbench.formats.exporting import export
@@ -23,9 +24,10 @@ if TYPE_CHECKING:
     from fiberbench.study import BenchmarkRun, benchmark, read_runs
     from fiberbench.verifier import checked_bound, verify
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
+    "AlgorithmFails",
     "BenchmarkRun",
     "CannotPack",
     "InputError",
@@ -54,6 +56,7 @@ __all__ = [
     "verify",
     "verify_file",
     "warnings_for",
+    "worst",
     "write",
     "write_plan",
 ]
@@ -71,6 +74,7 @@ _HOMES = {
     "solving.remarks": ("assumptions", "warnings_for"),
     "study": ("BenchmarkRun", "benchmark", "read_runs"),
     "bench.gate.check": ("check_run",),
+    "bench.hunt": ("AlgorithmFails", "worst"),
     "verifier": ("checked_bound", "verify"),
 }
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 from fiberbench.cli import options as o
-from fiberbench.cli.console import NO, counter, say, show, status_line
+from fiberbench.cli.console import NO, counter, say, show
 from fiberbench.errors import counted, printable
 
 if TYPE_CHECKING:
@@ -159,47 +159,3 @@ def _print_changes(changes: Sequence["Change"]) -> None:
     print(tabulate(lines, changes[0]._fields, disable_numparse=True))
     if len(changes) > len(lines):
         show(f"and {len(changes) - len(lines):,} more")
-
-
-def worst(
-    algorithm: o.Algorithm,
-    output: InstanceOutput,
-    topology: Annotated[
-        str, Option(metavar="T", help="line or ring; for packing, nested or crossing fibers.")
-    ] = "line",
-    wavelengths: Annotated[
-        int, Option("-w", "--wavelengths", metavar="N", min=1, max=64, help="Wavelengths on a fiber.")
-    ] = 2,
-    lightpaths: Annotated[int, Option(metavar="N", min=2, max=500, help="The most lightpaths.")] = 24,
-    time_limit: Annotated[float, Option(metavar="S", help="In seconds.")] = 30,
-    seed: o.Seed = 0,
-    claim: Annotated[bool, Option("--claim", help="Aim at the algorithm's unproven claim.")] = False,
-) -> None:
-    """Search for an instance with a high true ratio."""
-    from fiberbench.bench.worst import Failure, find_worst, plan_hunt
-    from fiberbench.formats import write
-    from fiberbench.formats.files import check_output
-
-    check_output(output, [".json"])
-    hunt = plan_hunt(algorithm, topology, wavelengths, lightpaths, seed, claim)
-    try:
-        with status_line("searching") as update:
-            find, tried = find_worst(
-                hunt, time_limit, lambda score: update(f"the best so far is {score:.3f}")
-            )
-    except Failure as failure:
-        write(failure.instance, output)
-        say(f"{algorithm} fails on the instance saved as {output}: {failure}")
-        raise Exit(NO) from None
-    write(find.instance, output)
-    reference, instance = find.reference, find.instance
-    size = f"{counted(instance.lightpath_count, 'lightpath')} on {counted(instance.links, 'link')}"
-    ratio = f"{find.value / reference.value:.4f}: {algorithm} gives {find.value}"
-    if reference.optimal:
-        show(f"true ratio {ratio}, and the optimum is {reference.value}")
-    else:
-        show(f"ratio at least {ratio}, the best known is {reference.value}, and no optimum is proven")
-    if hunt.claim:
-        verdict = "is broken" if find.score > 1 else "holds here"
-        show(f"that is {find.score:.1%} of {hunt.claim}: the claim {verdict}")
-    show(f"wrote {output}: {size}, the worst of {tried:,} instances tried")
