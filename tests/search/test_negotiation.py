@@ -11,6 +11,7 @@ from fiberbench.model import MeshPlan
 from fiberbench.runtime.deadline import Deadline
 from fiberbench.runtime.jit import kernel
 from fiberbench.search.meshes import vectors
+from fiberbench.search.meshes.crew import Crew
 from fiberbench.search.meshes.negotiation import Negotiation
 from fiberbench.search.meshes.vectors import INFINITE, LANES, is_below, least, lesser, load, plus, store
 from tests.solving.test_mesh_packing import torus
@@ -49,10 +50,10 @@ def test_all_boards_stay_true_to_the_lightpaths(threads, directed):
     }
     mesh = mesh.replace(**by_link, reach=12)
     traffic = traffic_of(mesh, "pack")
-    negotiation = Negotiation(traffic, first_fit_lighting(traffic), traffic.laid, 0, threads, Deadline())
+    negotiation = Negotiation(traffic, first_fit_lighting(traffic), traffic.laid, 0, Deadline())
     with ThreadPoolExecutor(threads) as pool:
         for wavelengths in (20, 35, 17):
-            negotiation.use(wavelengths)
+            negotiation.use(wavelengths, threads)
             for _ in range(8):
                 negotiation.run(5000, pool)
                 lighting = negotiation.lighting()
@@ -63,3 +64,20 @@ def test_all_boards_stay_true_to_the_lightpaths(threads, directed):
     assert negotiation.clashes
     rows = np.column_stack((traffic.demand_of, np.arange(mesh.lightpath_count))) + 1
     verify(mesh, MeshPlan(traffic.laid, rows, "pack", len(rows), routes=lighting.routes.shifted(1)))
+
+
+def test_a_crew_shrinks_to_the_cores_it_gets_and_grows_when_they_are_back():
+    crew = Crew(4)
+
+    def sizes(cores, runs):
+        found = []
+        for _ in range(runs):
+            crew.observe(0.03, 0.03 * min(cores, 0.95 * crew.size))
+            found.append(crew.size)
+        return found
+
+    assert set(sizes(4, 50)) == {4}
+    busy = sizes(2.2, 1000)
+    assert set(busy) == {2, 4}
+    assert busy.count(4) < 20
+    assert set(sizes(4, 300)[150:]) == {4}

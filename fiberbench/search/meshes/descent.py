@@ -7,11 +7,12 @@ from contextlib import suppress
 from fiberbench.model import Ints
 from fiberbench.race import MeshRace
 from fiberbench.runtime.deadline import Deadline, OutOfTime
+from fiberbench.search.meshes.crew import Crew
 from fiberbench.search.meshes.negotiation import Negotiation
 
 _LIGHTPATHS_PER_THREAD = 500  # with fewer, threads would spend their time on each other's news
 _MOST_THREADS = 8  # each reads what all others do, so more would add little
-_MOST_CELLS = 100_000_000  # on all threads' boards, at 19 bytes each
+_MOST_CELLS = 50_000_000  # on all threads' boards, at 23 bytes each
 _STALL = 20  # moves for each lightpath, in which the clashes must fall by a fifth, or a leap is shortened
 _MARGIN = 1.08  # of the first leap; less saves a step on easy meshes, and wastes a stall on hard ones
 _ENDLESS = 2**62
@@ -27,9 +28,8 @@ class Descent:
         self.race, self.tolls, self.seed = race, tolls, seed
         self.lightpaths, cells = len(race.traffic.demand_of), max(race.traffic.links * race.value, 1)
         useful = min(_MOST_THREADS, self.lightpaths // _LIGHTPATHS_PER_THREAD, _MOST_CELLS // cells)
-        self.threads = max(1, min(threads, useful))
+        self.crew = Crew(max(1, min(threads, useful)))
         self.negotiation: Negotiation | None = None
-        self.start = race.value
         self.leap = max(race.value - max(math.ceil(_MARGIN * peak), race.enough or 0), self._halfway)
 
     @property
@@ -39,32 +39,34 @@ class Descent:
     def run(self, moves: int | None = None) -> None:
         """Until the race ends, or this many moves are made in all. A later call goes on from there."""
         race, deadline, moves = self.race, self.race.share(1), _ENDLESS if moves is None else moves
-        if self.negotiation is None and deadline.remaining and moves:
+        if self.negotiation is not None:
+            self.leap = min(self.leap, self._halfway)  # others may have narrowed the gap
+        elif deadline.remaining and moves:
             with suppress(OutOfTime):
-                self.negotiation = Negotiation(
-                    race.traffic, race.best, self.tolls, self.seed, self.threads, deadline
-                )
+                self.negotiation = Negotiation(race.traffic, race.best, self.tolls, self.seed, deadline)
         if (negotiation := self.negotiation) is None:
             return
-        with ThreadPoolExecutor(self.threads) as pool:
+        with ThreadPoolExecutor(self.crew.most) as pool:
             while deadline.remaining and negotiation.moves < moves:
-                if race.value < self.start:
-                    self.leap = min(self.leap, self._halfway)
-                negotiation.use(race.value - self.leap)
+                negotiation.use(race.value - self.leap, self.crew.size)
                 if self.leap == 1:
-                    _resolve(negotiation, pool, deadline, moves, _ENDLESS)
+                    self._resolve(negotiation, pool, deadline, moves, _ENDLESS)
                 else:
-                    share = negotiation.moves + (moves - negotiation.moves) // 2 + 1
-                    _resolve(negotiation, pool, race.share(1 / 2), share, _STALL * self.lightpaths)
+                    half = (negotiation.moves + moves + 1) // 2
+                    self._resolve(negotiation, pool, race.share(1 / 2), half, _STALL * self.lightpaths)
                 if negotiation.clashes:
                     self.leap = -(-self.leap // 2)
                 else:
                     race.offer(negotiation.lighting())
+                self.leap = min(self.leap, self._halfway)
 
-
-def _resolve(negotiation: Negotiation, pool: Executor, deadline: Deadline, moves: int, patience: int) -> None:
-    record, last_move = negotiation.clashes, min(moves, negotiation.moves + patience)
-    while negotiation.clashes and deadline.remaining and negotiation.moves < last_move:
-        negotiation.run(last_move - negotiation.moves, pool)
-        if 5 * negotiation.clashes <= 4 * record:
-            record, last_move = negotiation.clashes, min(moves, negotiation.moves + patience)
+    def _resolve(
+        self, negotiation: Negotiation, pool: Executor, deadline: Deadline, moves: int, patience: int
+    ) -> None:
+        record, last_move = negotiation.clashes, min(moves, negotiation.moves + patience)
+        while negotiation.clashes and deadline.remaining and negotiation.moves < last_move:
+            if self.crew.size != len(negotiation.movers):
+                negotiation.share_among(self.crew.size)
+            self.crew.observe(*negotiation.run(last_move - negotiation.moves, pool))
+            if 5 * negotiation.clashes <= 4 * record:
+                record, last_move = negotiation.clashes, min(moves, negotiation.moves + patience)

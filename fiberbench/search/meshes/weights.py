@@ -12,7 +12,7 @@ from fiberbench.search.meshes.board import FINE
 
 _LONGEST_ROUTE = 4096  # its cost at mean weights; more is finer, but leaves less of the 16 bits for clashes
 _RANGE = 16  # a weight begins an era within this factor of the mean
-_FIRST_HEAT = 0.15  # more suits long runs, and less short ones
+_FIRST_HEAT = 0.25  # more suits long runs, and less short ones
 _LEAST_HEAT = 0.001  # less would leave the last clashes where they are
 _FORGOTTEN = 0.6  # in an era, of the difference between a cell and its link
 
