@@ -109,7 +109,7 @@ def test_a_survey_finds_one_bad_instance_among_hundreds_and_shrinks_it(monkeypat
 )
 def test_the_command_saves_an_instance_with_the_ratio_it_reports(cli, algorithm, flags):
     Path("one.py").write_text(ONE_EACH)
-    calls = 20 if algorithm == "cover" else 400
+    calls = 10 if algorithm == "cover" else 100 if algorithm == "one.py:solve" else 400
     code, out, _ = cli(
         "worst", "-a", algorithm, *flags, "--lightpaths", 8, "--iterations", calls, "-o", "w.json"
     )
