@@ -1,6 +1,5 @@
 """Demands between the nodes of a network, whatever file they come from. Everything counts from 0."""
 
-import warnings
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -10,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fiberbench.errors import InputError, InputWarning
+from fiberbench.errors import InputError
 from fiberbench.formats.drafts import DemandDraft, NetworkDraft
-from fiberbench.formats.files import placed
+from fiberbench.formats.files import placed, warn
 from fiberbench.formats.networks import demands_on
 from fiberbench.formats.nodes import Nodes
 from fiberbench.formats.tables.cells import name_key
@@ -75,7 +74,7 @@ class Demands:
             place, name = unknown[0]
             more = f" (and {len(unknown) - 1:,} more)" * (len(unknown) > 1)
             doubt = f"it is not kept disjoint from {shown(name)}, since no demand has that id{more}"
-            warnings.warn(f"{self.file}, {place}: {doubt}", InputWarning, stacklevel=2)
+            warn(f"{self.file}, {place}: {doubt}")
         return replace(self, wishes=wishes)
 
 
@@ -89,7 +88,7 @@ def demands_from(
 ) -> Demands:
     drafts, nodes = demands_on(network, drafts), Nodes(network.nodes)
     if line_rate is not None and all(draft.rate is None for draft in drafts):
-        warnings.warn(f"{file}: --line-rate is ignored: no demand has a rate", InputWarning, stacklevel=2)
+        warn(f"{file}: --line-rate is ignored: no demand has a rate")
     rows = []
     for draft in drafts:
         with placed(f"{file}, {draft.place}"):

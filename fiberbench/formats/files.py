@@ -6,11 +6,12 @@ import os
 import secrets
 import shutil
 import tempfile
+import warnings
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from fiberbench.errors import InputError
+from fiberbench.errors import InputError, InputWarning
 from fiberbench.model.checks import shown
 
 FilePath = str | os.PathLike[str]
@@ -39,6 +40,10 @@ def placed(place: object) -> Iterator[None]:
         yield
     except InputError as error:
         raise type(error)(f"{place}: {error}") from None
+
+
+def warn(doubt: str) -> None:
+    warnings.warn(doubt, InputWarning, stacklevel=2)
 
 
 def read_bytes(path: Path) -> bytes:

@@ -2,13 +2,13 @@
 
 import json
 import re
-import warnings
 from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
 
-from fiberbench.errors import InputError, InputWarning
+from fiberbench.errors import InputError
+from fiberbench.formats.files import warn
 from fiberbench.formats.json_files import load_object
 from fiberbench.model import AnyInstance, Mesh, Provenance, Routes, limits
 from fiberbench.model.checks import shown
@@ -51,7 +51,7 @@ def _fields(content: dict[str, Any], known: tuple[str, ...], needed: tuple[str, 
             raise InputError(f"`{key}` is missing")
     for key in (key for key in content if key not in known):
         hint = "".join(f"; did you mean {near!r}?" for near in get_close_matches(key, known, n=1))
-        warnings.warn(f"the unknown key {shown(key)} is ignored{hint}", InputWarning, stacklevel=2)
+        warn(f"the unknown key {shown(key)} is ignored{hint}")
     fields = {key: content[key] for key in known if content.get(key) not in (None, "")}
     if (
         not isinstance(unit := fields.pop("unit", ""), str)

@@ -1,18 +1,17 @@
 """The instance itself: demands put on their network, and then switching, fibers and reach."""
 
-import warnings
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from fiberbench.errors import InputError, InputWarning
+from fiberbench.errors import InputError
 from fiberbench.formats.assembly import switching
 from fiberbench.formats.assembly.network import Network
 from fiberbench.formats.assembly.routing import spans_of
 from fiberbench.formats.assembly.wishes import granted, granted_on_a_line
 from fiberbench.formats.demands import Demands
-from fiberbench.formats.files import placed
+from fiberbench.formats.files import placed, warn
 from fiberbench.formats.flags import Flags
 from fiberbench.formats.meanings.own_plans import GivenFibers
 from fiberbench.model import AnyInstance, Instance, Mesh, Provenance
@@ -80,7 +79,7 @@ def finished(posed: Posed, fibers: GivenFibers | None, network: Network | None, 
     instance, laid = posed.instance, None if fibers is None else fibers.by_link
     has_own = network is not None and network.draft.laid is not None
     if has_own and fibers is not None:
-        _warn("the fibers given apart take the place of those listed with the links")
+        warn("the fibers given apart take the place of those listed with the links")
     if isinstance(instance, Mesh):
         if fibers is not None and laid is None:
             raise InputError("--fibers names the plan of a line or ring, but this is a mesh")
@@ -98,7 +97,7 @@ def finished(posed: Posed, fibers: GivenFibers | None, network: Network | None, 
     if flags.route == "free" and instance.is_ring:
         raise InputError("--route free needs --switching on a ring")
     if has_own and fibers is None:
-        _warn("the fibers listed with the links are ignored: only with --switching are they joined at nodes")
+        warn("the fibers listed with the links are ignored: only with --switching are they joined at nodes")
     if flags.reach is not None:
         switching.check_reach(instance, flags.reach)
     return instance
@@ -110,7 +109,7 @@ def _warn_of_idle_parallels(mesh: Mesh, network: Network) -> None:
     taken = [network.link_between[ends] for ends in network.draft.links]
     for link in np.flatnonzero((mesh.laid_for("minimize") > 0) & ~is_used & is_used[taken])[:1]:
         idle = f"{mesh.describe_link(link + 1)} has fibers, but no route uses them"
-        _warn(f"{idle}, since link {taken[link] + 1} is parallel to it; --route free can use both")
+        warn(f"{idle}, since link {taken[link] + 1} is parallel to it; --route free can use both")
 
 
 def _switched(instance: Instance, posed: Posed, network: Network | None, flags: Flags) -> Mesh:
@@ -125,7 +124,3 @@ def _switched(instance: Instance, posed: Posed, network: Network | None, flags: 
         mesh = switching.freed(mesh, np.array(posed.stated, dtype=np.int64))
         return switching.with_routes(mesh.replace(reach=flags.reach), flags.route, is_free_by_default=True)
     return mesh.replace(reach=flags.reach)
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=3)

@@ -1,13 +1,12 @@
 """The files that an instance is read from, each opened once."""
 
-import warnings
 from difflib import get_close_matches
 from pathlib import Path
 
-from fiberbench.errors import InputError, InputWarning
+from fiberbench.errors import InputError
 from fiberbench.formats.assembly import own_files
 from fiberbench.formats.drafts import NetworkDraft, NetworkFile
-from fiberbench.formats.files import FilePath, as_path, placed
+from fiberbench.formats.files import FilePath, as_path, placed, warn
 from fiberbench.formats.flags import Flags
 from fiberbench.formats.meanings.link_tables import network_in, with_coordinates
 from fiberbench.formats.meanings.roles import Tables
@@ -67,7 +66,7 @@ class Inputs:
         """A header that ``--column`` names must have been in some table."""
         seen = sorted({header for tables in self._tables.values() for header in tables.headers} - {""})
         if self._chosen and not seen:
-            warnings.warn("--column is ignored: no table with headers is read", InputWarning, stacklevel=2)
+            warn("--column is ignored: no table with headers is read")
         for word, header in self._chosen if seen else ():
             if word != IGNORE and name_key(header) not in seen:
                 nearest = get_close_matches(name_key(header), seen, n=1, cutoff=0)[0]

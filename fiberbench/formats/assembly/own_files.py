@@ -1,15 +1,14 @@
 """The instance file and the mesh file, under the flags."""
 
-import warnings
 from typing import Any
 
-from fiberbench.errors import InputError, InputWarning
+from fiberbench.errors import InputError
 from fiberbench.formats import instance_json
 from fiberbench.formats.assembly.building import Posed, span_fields
 from fiberbench.formats.assembly.network import Network, network_of
 from fiberbench.formats.assembly.switching import with_routes
 from fiberbench.formats.drafts import NetworkDraft
-from fiberbench.formats.files import placed
+from fiberbench.formats.files import placed, warn
 from fiberbench.formats.flags import Flags
 from fiberbench.formats.tables.sources import Source
 from fiberbench.model import Instance, Mesh
@@ -40,12 +39,10 @@ def from_mesh_file(source: Source, flags: Flags) -> Posed:
 def _flagged(fields: dict[str, Any], source: Source, flags: Flags) -> dict[str, Any]:
     if flags.line_rate is not None:
         doubt = f"{source.path}: --line-rate is ignored: the file counts lightpaths"
-        warnings.warn(doubt, InputWarning, stacklevel=2)
+        warn(doubt)
     unit = fields["provenance"].unit
     if flags.reach is not None and unit not in ("", "km"):
-        warnings.warn(
-            f"{source.path}: --reach is taken in {unit}, the file's unit", InputWarning, stacklevel=2
-        )
+        warn(f"{source.path}: --reach is taken in {unit}, the file's unit")
     wavelengths = flags.wavelengths or fields.get("wavelengths")
     return {"name": source.path.stem} | fields | {"wavelengths": wavelengths}
 
@@ -57,11 +54,7 @@ def network_in(text: str) -> NetworkDraft:
         fields.update(demands=[], routes=None, ids=None)
         mesh = Mesh(**fields)
         if mesh.reach is not None:
-            warnings.warn(
-                "the reach in the file of --network is not applied; --reach sets one",
-                InputWarning,
-                stacklevel=2,
-            )
+            warn("the reach in the file of --network is not applied; --reach sets one")
         return network_of(mesh).draft
     fields = instance_json.instance_fields(text)
     instance = Instance(fields.pop("topology", "line"), **fields)

@@ -1,13 +1,12 @@
 """The steps from files to an instance: the network, the demands on it, the fibers, and then the flags."""
 
-import warnings
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from fiberbench.errors import InputError, InputWarning, counted
+from fiberbench.errors import InputError, counted
 from fiberbench.formats import instance_json
 from fiberbench.formats.assembly import building, own_files
 from fiberbench.formats.assembly.corridors import corridor_in
@@ -16,7 +15,7 @@ from fiberbench.formats.assembly.inputs import Inputs
 from fiberbench.formats.assembly.network import Network, shaped
 from fiberbench.formats.demands import demands_from
 from fiberbench.formats.drafts import NetworkDraft, NetworkFile
-from fiberbench.formats.files import placed
+from fiberbench.formats.files import placed, warn
 from fiberbench.formats.flags import Flags
 from fiberbench.formats.meanings import demand_tables
 from fiberbench.formats.meanings.own_plans import GivenFibers, plan_fibers
@@ -76,9 +75,9 @@ class Reader:
         self.notes += [f"{self.network}, from {origin}", *draft.notes]
         if flags.reach is not None and (size := LENGTHS.sizes.get(draft.unit, 1)) != 1:
             self.flags = flags._replace(reach=float(round(Decimal(str(flags.reach)) / size, 6)))
-            _warn(f"--reach is in km, so it is {self.flags.reach:.15g} {draft.unit}, the unit of the links")
+            warn(f"--reach is in km, so it is {self.flags.reach:.15g} {draft.unit}, the unit of the links")
         elif flags.reach is not None and draft.lengths is None:
-            _warn("the links have no lengths, so --reach limits their number on a route")
+            warn("the links have no lengths, so --reach limits their number on a route")
         return self.network
 
     def _from_published(self, file: NetworkFile) -> building.Posed:
@@ -89,7 +88,7 @@ class Reader:
         if (network := self._find_network(file.network and (file.network, str(self.path), origin))) is None:
             raise InputError(f"{self.path}: this is {file.kind}, so the links are needed: use --network")
         for doubt in file.doubts:
-            _warn(f"{self.path}: {doubt}")
+            warn(f"{self.path}: {doubt}")
         demands = demands_from(file.demands, network.draft, str(self.path), self.flags.line_rate)
         posed = building.on_network(demands, network, self.flags, self._common(), file.has_free_routes)
         self.notes += [
@@ -162,7 +161,3 @@ class Reader:
             origin = f"the plan {path}" if table is None else table.origin
             self.notes.append(f"{counted(found.total, 'given fiber')}{use}, from {origin}")
         return found
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=3)

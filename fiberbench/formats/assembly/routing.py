@@ -1,17 +1,17 @@
 """From pairs of nodes to spans on a line or ring. No tie is broken by the order of the network's rows."""
 
-import warnings
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fiberbench.errors import InputError, InputWarning
+from fiberbench.errors import InputError
 from fiberbench.formats.assembly.corridors import shortest_routes, stretches
 from fiberbench.formats.assembly.network import Network
 from fiberbench.formats.assembly.wishes import Bound
 from fiberbench.formats.demands import Demands
+from fiberbench.formats.files import warn
 from fiberbench.formats.tables.cells import name_key
 from fiberbench.model import Ints
 
@@ -102,5 +102,5 @@ def _along_corridor(demands: Demands, bound: Bound, network: Network, reach: flo
         how += f"; {len(away):,} of {total:,} rows avoid the corridor: {places}"
     if total and not len(rows):
         doubt = "every row is dropped, since no demand's route runs along the corridor"
-        warnings.warn(f"{demands.file}: {doubt}", InputWarning, stacklevel=2)
+        warn(f"{demands.file}: {doubt}")
     return Spans(first, last, is_backward > 0, rows, how)

@@ -1,10 +1,9 @@
 """What ``--switching``, ``--route`` and ``--reach`` make of an instance that has been read."""
 
-import warnings
-
 import numpy as np
 
-from fiberbench.errors import InputError, InputWarning, counted
+from fiberbench.errors import InputError, counted
+from fiberbench.formats.files import warn
 from fiberbench.formats.flags import Route
 from fiberbench.model import Instance, Ints, Mesh, Routes, limits
 
@@ -63,7 +62,7 @@ def with_routes(mesh: Mesh, route: Route | None, is_free_by_default: bool) -> Me
     stated, total = int(np.count_nonzero(mesh.routes.hops)), len(mesh.demands)
     if route == "free" and stated:
         message = f"--route free leaves {counted(stated, 'demand')} of {total:,} on {STATED}"
-        warnings.warn(message, InputWarning, stacklevel=2)
+        warn(message)
     is_fixed = stated < total and (route == "shortest" or (route is None and not is_free_by_default))
     if is_fixed:
         from fiberbench.graphs.traffic import with_shortest_routes

@@ -5,10 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from fiberbench.errors import InputWarning
 from fiberbench.formats.assembly.network import Network
 from fiberbench.formats.demands import Demands, Wish
-from fiberbench.formats.files import placed
+from fiberbench.formats.files import placed, warn
 
 Bound = dict[int, list[int]]
 """The links of a route, by its demand's row. Both count from 0."""
@@ -56,7 +55,7 @@ def granted_on_a_line(demands: Demands, line: Network, reach: float | None) -> t
         wishes = {row: Wish(wish.via, wish.is_loose) for row, wish in demands.wishes.items() if wish.via}
         plain = granted(replace(demands, wishes=wishes), line, reach)
         doubt = f"{error}. This is a line, so no demand is protected or kept disjoint"
-        warnings.warn(doubt, InputWarning, stacklevel=2)
+        warn(doubt)
         return plain
 
 

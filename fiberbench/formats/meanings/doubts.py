@@ -1,12 +1,12 @@
 """Whatever in a table is not read, though it could change the answer, gets a warning."""
 
 import re
-import warnings
 from decimal import Decimal
 
 import numpy as np
 
-from fiberbench.errors import InputError, InputWarning
+from fiberbench.errors import InputError
+from fiberbench.formats.files import warn
 from fiberbench.formats.tables.cells import header_key, is_numeric, number_of, text_of
 from fiberbench.formats.tables.schema import EXACT
 from fiberbench.formats.tables.table import Table, rows_named
@@ -39,7 +39,7 @@ def tidy(table: Table) -> None:
         doubt = (
             "skipped, since " + " and ".join(repr(table.heading(end)) for end in table.form) + " are empty"
         )
-        warnings.warn(f"{table.place}, {rows_named(numbers)}: {doubt}", InputWarning, stacklevel=2)
+        warn(f"{table.place}, {rows_named(numbers)}: {doubt}")
     table.drop(totals + remarks)
     if len(table.hidden):
         hidden = np.flatnonzero(np.isin(table.row_numbers, table.hidden))

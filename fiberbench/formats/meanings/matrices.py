@@ -1,12 +1,11 @@
 """Traffic matrices: nodes along the top and down the side, and a demand in each cell."""
 
 import re
-import warnings
 from typing import NamedTuple
 
 import numpy as np
 
-from fiberbench.errors import InputWarning
+from fiberbench.formats.files import warn
 from fiberbench.formats.meanings.doubts import is_total
 from fiberbench.formats.meanings.vocabulary import DEMANDS
 from fiberbench.formats.tables.cells import is_numeric, name_key, text_of
@@ -86,7 +85,7 @@ def matrix_table(sheet: Sheet, corner: Corner, place: str, has_rates: bool) -> T
     doubts += [f"{name!r} is skipped as a total" for name in sorted(totals)]
     doubts += [f"the diagonal is skipped, though it is filled at {name!r}" for name in loops[:1]]
     for doubt in doubts:
-        warnings.warn(f"{place}: {doubt}", InputWarning, stacklevel=2)
+        warn(f"{place}: {doubt}")
     heading = unit or ("rate" if has_rates else "count")
     schema = DEMANDS._replace(patterns=(), chosen={name_key(unit): "rate"} if unit else {})
     table = Table(Sheet([("from", "to", heading), *entries], sheet.delimiter), schema, place, MATRIX)

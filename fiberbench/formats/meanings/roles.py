@@ -1,12 +1,12 @@
 """Which table of a file holds the demands, which the links, and which the fibers."""
 
 import re
-import warnings
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import NamedTuple
 
-from fiberbench.errors import InputError, InputWarning
+from fiberbench.errors import InputError
+from fiberbench.formats.files import warn
 from fiberbench.formats.meanings.busy_time import busy_time_table, is_busy_time_header
 from fiberbench.formats.meanings.matrices import corner_of, matrix_table
 from fiberbench.formats.meanings.vocabulary import DEMANDS, FIBERS, LINKS, NODES, with_columns
@@ -82,7 +82,7 @@ class Tables:
         if (title := source.titled(*_TITLES[role])) is None:
             title = self._title(role, needs_sign=role == "fibers") if by_header else None
         elif role == "fibers" and not schema.header_in(source.sheet(title)):
-            warnings.warn(f"{source.place(title)} is ignored: {schema.wanted}", InputWarning, stacklevel=2)
+            warn(f"{source.place(title)} is ignored: {schema.wanted}")
             return None
         return None if title is None else self._table(title, role)
 
@@ -99,7 +99,7 @@ class Tables:
             is_links = (signs := self._signs("links", title, sheet)) and signs.has_own_column
             if not has_links if is_links else self._signs("demands", title, sheet):
                 advice = "sheets named Demands, Links and Fibers are"
-                warnings.warn(f"{self.source.place(title)} is not read; {advice}", InputWarning, stacklevel=2)
+                warn(f"{self.source.place(title)} is not read; {advice}")
 
     def _table(self, title: str, role: str) -> Table:
         self._used.add(title)

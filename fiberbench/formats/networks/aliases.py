@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from fiberbench.formats.drafts import DemandDraft, NetworkDraft
+from fiberbench.formats.files import warn
 from fiberbench.formats.networks.gnpy_topology import site_of
-from fiberbench.formats.networks.values import some_of, warn
+from fiberbench.formats.networks.values import some_of
 from fiberbench.formats.tables.cells import name_key
 from fiberbench.model.checks import shown
 

@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 
 from fiberbench.errors import InputError, counted
 from fiberbench.formats.drafts import NetworkDraft
+from fiberbench.formats.files import warn
 from fiberbench.formats.networks import lengths, topology
 from fiberbench.formats.networks.lengths import Point
-from fiberbench.formats.networks.values import name, number, some_of, warn
+from fiberbench.formats.networks.values import name, number, some_of
 from fiberbench.model.checks import is_list, shown
 
 # Each in order of preference, in lower case and with letters only.

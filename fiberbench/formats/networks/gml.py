@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from fiberbench.errors import InputError
 from fiberbench.formats.drafts import NetworkFile
+from fiberbench.formats.files import warn
 from fiberbench.formats.networks.attributed import Item, network_of
-from fiberbench.formats.networks.values import warn
 from fiberbench.model.checks import shown
 
 _GAP = r"(?:\s|#[^\r\n]*+)*+"

@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 
 from fiberbench.errors import InputError, counted
 from fiberbench.formats.drafts import NetworkDraft
+from fiberbench.formats.files import warn
 from fiberbench.formats.networks.lengths import Point, completed
 from fiberbench.formats.networks.topology import Link, Node, network_of
-from fiberbench.formats.networks.values import inside, name, number, objects, some_of, warn
+from fiberbench.formats.networks.values import inside, name, number, objects, some_of
 from fiberbench.model.checks import shown
 
 _ENDS = ("Roadm", "Transceiver")

@@ -4,8 +4,8 @@ from xml.etree.ElementTree import Element
 
 from fiberbench.errors import InputError, counted
 from fiberbench.formats.drafts import NetworkFile
+from fiberbench.formats.files import warn
 from fiberbench.formats.networks.attributed import Item, network_of
-from fiberbench.formats.networks.values import warn
 
 
 def parse(root: Element) -> NetworkFile:

@@ -6,7 +6,8 @@ from statistics import median_high
 
 from fiberbench.errors import counted
 from fiberbench.formats.drafts import NetworkDraft
-from fiberbench.formats.networks.values import some_of, warn
+from fiberbench.formats.files import warn
+from fiberbench.formats.networks.values import some_of
 
 Point = tuple[float, float]
 

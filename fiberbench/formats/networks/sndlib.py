@@ -7,10 +7,11 @@ from xml.etree.ElementTree import Element
 
 from fiberbench.errors import InputError, counted
 from fiberbench.formats.drafts import NetworkDraft, NetworkFile
+from fiberbench.formats.files import warn
 from fiberbench.formats.networks.lengths import Point, measured
 from fiberbench.formats.networks.topology import Link, Node, network_of
 from fiberbench.formats.networks.traffic import Flow, with_flows
-from fiberbench.formats.networks.values import name, number, warn
+from fiberbench.formats.networks.values import name, number
 from fiberbench.model.checks import shown
 
 _START = re.compile(r"(?:\s|#[^\r\n]*+)*+(?:\?SNDlib native format|(?:META|NODES)\s*+\(\s)")

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from fiberbench.errors import InputError, counted
 from fiberbench.formats.drafts import NetworkDraft
+from fiberbench.formats.files import warn
 from fiberbench.formats.networks.lengths import Point
-from fiberbench.formats.networks.values import some_of, warn
+from fiberbench.formats.networks.values import some_of
 from fiberbench.model.checks import shown
 
 

@@ -2,11 +2,10 @@
 
 import math
 import re
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from fiberbench.errors import InputError, InputWarning
+from fiberbench.errors import InputError
 from fiberbench.model.checks import is_number, shown
 
 _NUMBER = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
@@ -60,7 +59,3 @@ def objects(value: Any, what: str) -> list[dict[str, Any]]:
 def some_of(names: Sequence[str]) -> str:
     rest = len(names) - _MOST_NAMED
     return ", ".join(names[:_MOST_NAMED]) + f" and {rest:,} more" * (rest > 0)
-
-
-def warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=3)

@@ -1,11 +1,10 @@
 """An opened file, and the tables in it."""
 
-import warnings
 from collections.abc import Callable
 from pathlib import Path
 
-from fiberbench.errors import InputError, InputWarning
-from fiberbench.formats.files import decode, placed, read_bytes
+from fiberbench.errors import InputError
+from fiberbench.formats.files import decode, placed, read_bytes, warn
 from fiberbench.formats.networks.foreign import foreign_kind
 from fiberbench.formats.tables.cells import header_key
 from fiberbench.formats.tables.schema import Schema
@@ -63,7 +62,7 @@ class Source:
         if (title := self.titled(*names)) is None:
             return None
         if may_be_other and schema.header_in(self.sheet(title)) is None:
-            warnings.warn(f"{self.place(title)} is ignored: {schema.wanted}", InputWarning, stacklevel=2)
+            warn(f"{self.place(title)} is ignored: {schema.wanted}")
             return None
         return Table(self.sheet(title), schema, self.place(title))
 

@@ -1,6 +1,5 @@
 """A sheet under its header: cells by the meaning of their column, and messages that name the row."""
 
-import warnings
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from decimal import Decimal
@@ -11,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fiberbench.errors import InputError, InputWarning
-from fiberbench.formats.files import placed
+from fiberbench.errors import InputError
+from fiberbench.formats.files import placed, warn
 from fiberbench.formats.tables.cells import (
     LARGEST,
     Uncalculated,
@@ -92,9 +91,9 @@ class Table:
     def warn(self, doubt: str, rows: Sequence[int] | NDArray[Any] | None = None) -> None:
         """Of the whole table; or of these rows, if there are any."""
         if rows is None:
-            warnings.warn(f"{self.place}: {doubt}", InputWarning, stacklevel=2)
+            warn(f"{self.place}: {doubt}")
         elif len(rows) and len(numbers := self.row_numbers[rows]):
-            warnings.warn(f"{self.place}, {rows_named(numbers)}: {doubt}", InputWarning, stacklevel=2)
+            warn(f"{self.place}, {rows_named(numbers)}: {doubt}")
 
     def refuse(self, broken: NDArray[np.bool_], cause: str, *values: Sequence[Any] | Ints) -> None:
         """Raise for the first broken row. Its entries of ``values`` fill the braces in ``cause``."""
