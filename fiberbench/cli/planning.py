@@ -52,7 +52,9 @@ def pack(
     """Fit the demands into given fibers, with the fewest wavelengths."""
     from fiberbench.cli.running import answer
     from fiberbench.cli.summaries import describe_bottleneck
+    from fiberbench.formats.assembly.switching import SHORTEST
     from fiberbench.solving.bottlenecks import reason_of
+    from fiberbench.solving.posing import pose
 
     settings = {"time_limit": time_limit, "seed": seed, "solver": solver, "threads": threads}
     settings |= {"iterations": iterations}
@@ -69,6 +71,10 @@ def pack(
         for line in ("", *describe_bottleneck(instance, result), ""):
             tell(line)
         tell(f"no: the demands do not fit with {asked} ({reason_of(instance, result)}){unwritten}")
+        if pose(instance, "pack").outline in ("mesh", "ring") and instance.provenance.routing.endswith(
+            SHORTEST
+        ):
+            tell(f"that is on {SHORTEST}; --route free lets the solver choose others")
         raise Exit(NO)
     else:
         advice = "a longer --time-limit" if algorithm == "auto" else "-a auto"

@@ -1,5 +1,6 @@
 """Nodes by name."""
 
+import re
 from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
 
@@ -10,6 +11,8 @@ from fiberbench.formats.tables.cells import name_key, never_calculated
 from fiberbench.formats.tables.table import Table
 from fiberbench.model import Ints
 from fiberbench.model.checks import shown
+
+_MOST_NAMED = 5
 
 
 class Nodes:
@@ -45,13 +48,16 @@ class Nodes:
         raise InputError(f"unknown node {shown(name)}; {self._hint(key[:100])}")
 
     def _hint(self, key: str) -> str:
-        if namesakes := [name for name in self.names if name_key(name).startswith(f"{key} (")]:
-            return f"did you mean {' or '.join(map(repr, namesakes[:5]))}?"
         if all(name.isdecimal() for name in self.names):
             numbers = sorted(self.names, key=lambda name: (len(name), name))
             return f"the nodes have numbers from {numbers[0]} to {numbers[-1]}"
-        nearest = get_close_matches(key, self._numbers, n=1, cutoff=0)[0]
-        return f"the nearest is {self.names[self._numbers[nearest]]!r}"
+        as_word = re.compile(rf"(?<!\w){re.escape(key)}(?!\w)")
+        if longer := [name for name in self.names if as_word.search(name_key(name))]:
+            return f"did you mean {' or '.join(map(repr, longer[:_MOST_NAMED]))}?"
+        if nearest := get_close_matches(key, self._numbers, n=1):
+            return f"the nearest is {self.names[self._numbers[nearest[0]]]!r}"
+        some = ", ".join(map(repr, self.names[:_MOST_NAMED])) + ", …" * (len(self.names) > _MOST_NAMED)
+        return f"no name is like it among {some}"
 
     def column(self, table: Table, meaning: str) -> Ints:
         names, numbers = table.texts(meaning), {}

@@ -143,3 +143,13 @@ def test_a_long_summary_keeps_the_links_with_most_to_lay(cli):
     write(Mesh([f"n{node}" for node in range(23)], pairs, pairs, 1, lengths=range(1, 23)), "a.json")
     out = words(cli("solve", "a.json", "-a", "first-fit")[1])
     assert ("n0 n2 " in out, "n0 n3 " in out, "and 2 more links" in out) == (False, True, True)
+
+
+def test_a_no_on_shortest_routes_points_to_free_ones(cli):
+    write(SQUARE, "square.json")
+    code, _, err = cli("pack", "square.json", "-w", "4", "--route", "shortest", "--json")
+    assert (code, "--route free lets" in err) == (1, True)
+    assert cli("pack", "square.json", "-w", "4")[0] == 0
+    write(STAR.replace(laid=None), "star.json")
+    code, out, _ = cli("pack", "star.json", "-w", "1", "--route", "shortest")
+    assert (code, "--route free" in out) == (1, False)

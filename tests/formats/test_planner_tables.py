@@ -15,7 +15,7 @@ ONCE = [[1, 2, 1], [2, 3, 1]]
     [
         *("Lambdas", "Wavelengths", "Channel count", "Demand", "Count (λ)", "Qty (100G)", "Qty [100 Gbps]"),
         *("# of channels", "No. of Lightpaths", "num_waves", "100G circuits", "Required λs", "Count #"),
-        "No. of λ",
+        *("No. of λ", "Nº of lambdas", "Ch count"),
     ],
 )
 def test_headers_of_counts(load, header):
@@ -37,14 +37,23 @@ def test_headers_of_ends(load, ends):
 
 @pytest.mark.parametrize(
     ("header", "unit"),
-    [("Fibre length [km]", "km"), ("Span (mi)", "mi"), ("dist_m", "m"), ("Miles", "mi"), ("Length", "")],
+    [
+        ("Fibre length [km]", "km"),
+        ("Span (mi)", "mi"),
+        ("dist_m", "m"),
+        ("Miles", "mi"),
+        ("Length", ""),
+        ("OTDR length", ""),
+    ],
 )
 def test_headers_of_distances(load, header, unit):
     instance = warned(load(DEMANDS, network=LINE.replace("Distance (km)", header)))
     assert (instance.lengths.tolist(), instance.provenance.unit) == ([80, 40, 60], unit)
 
 
-@pytest.mark.parametrize("header", ["Fibres", "Fiber pairs", "Fiber count", "No of fibers", "Qty"])
+@pytest.mark.parametrize(
+    "header", ["Fibres", "Fiber pairs", "Fiber count", "No of fibers", "Fibers in place", "Qty"]
+)
 def test_headers_of_fibers(load, header):
     instance = warned(load(DEMANDS, network=LINE, fibers=f"source,destination,{header}\nAlder,Dunmore,4\n"))
     assert instance.fibers.tolist() == [[1, 3, 4]]

@@ -39,10 +39,12 @@ class Inputs:
             self._published[source.path] = found
         return self._published[source.path]
 
-    def origin(self, path: FilePath, published: NetworkFile) -> str:
+    def origin(self, path: FilePath, kind: str = "") -> str:
+        """Of a file that is no table. Its encoding is told unless that is UTF-8, or XML names its own."""
         source = self.tables(path).source
-        is_guessed = source.encoding != "utf-8" and not source.text[:1000].lstrip().startswith("<")
-        return f"{path} ({published.kind}{f'; {source.encoding}' * is_guessed})"
+        is_plain = source.encoding == "utf-8" or source.text[:1000].lstrip().startswith("<")
+        details = "; ".join(filter(None, (kind, source.encoding * (not is_plain))))
+        return f"{path} ({details})" if details else str(path)
 
     def network(self, path: FilePath) -> tuple[NetworkDraft, str, str]:
         """Of ``--network``. Also its place for messages, and its origin for the summary."""
@@ -50,11 +52,11 @@ class Inputs:
         if (published := self.published(path)) is not None:
             if published.network is None:
                 raise InputError(f"{path}: this is {published.kind}, which has no links for --network")
-            return published.network, str(path), self.origin(path, published)
+            return published.network, str(path), self.origin(path, published.kind)
         if not tables.source.is_json:
             return self.network_from(tables, tables.needed("links"))
         with placed(path):
-            return own_files.network_in(tables.source.text), str(path), str(path)
+            return own_files.network_in(tables.source.text), str(path), self.origin(path)
 
     def network_from(self, tables: Tables, links: Table) -> tuple[NetworkDraft, str, str]:
         draft = network_in(links, may_lack_lengths=self._flags.corridor is not None)

@@ -45,6 +45,8 @@ class Reader:
             posed = own_files.from_mesh_file(source, self.flags)
         else:
             posed = own_files.from_instance_file(source, self._find_network(), self.flags)
+        if published is None and source.is_json and source.encoding != "utf-8":
+            self.notes.append(self.inputs.origin(self.path))
         fibers = self._fibers(posed)
         self.inputs.check_columns()
         self.tables.warn_of_unread(has_links=self.flags.network is not None)
@@ -84,7 +86,7 @@ class Reader:
         if file.demands is None:
             advice = "give it as --network, with a file of demands"
             raise InputError(f"{self.path}: this is {file.kind}, which has no demands; {advice}")
-        origin = self.inputs.origin(self.path, file)
+        origin = self.inputs.origin(self.path, file.kind)
         if (network := self._find_network(file.network and (file.network, str(self.path), origin))) is None:
             raise InputError(f"{self.path}: this is {file.kind}, so the links are needed: use --network")
         for doubt in file.doubts:
@@ -104,7 +106,8 @@ class Reader:
             is_wanted = self.flags.corridor is not None or names_nodes(table, None)
             links = self.tables.beside("links", by_header=is_wanted)
         network = self._find_network(None if links is None else self.inputs.network_from(self.tables, links))
-        count = demand_tables.lightpath_counts(table, self.flags.line_rate)
+        nodes = network.nodes if network else None
+        count = demand_tables.lightpath_counts(table, self.flags.line_rate, nodes)
         size = 1 if self.flags.unit_size else common_size(table)
         how, wavelengths = "; each takes one wavelength, whatever its size" * ("size" in table), None
         if capacity is not None and self.flags.wavelengths is None:
@@ -112,7 +115,7 @@ class Reader:
                 raise InputError(f"{self.path}: the size {size:g} is over the capacity of {capacity}")
             wavelengths = int(capacity // size)
             how += f"; capacity {capacity} holds {wavelengths}"
-        if not names_nodes(table, network.nodes if network else None):
+        if not names_nodes(table, nodes):
             posed = self._from_spans(table, count, self._common(wavelengths))
         elif network is None:
             raise names_error(table)

@@ -5,30 +5,20 @@ import numpy as np
 from fiberbench.formats.demands import Demands
 from fiberbench.formats.drafts import NetworkDraft
 from fiberbench.formats.meanings.counts import counts_in
-from fiberbench.formats.meanings.doubts import tidy, warn_of_unapplied
+from fiberbench.formats.meanings.doubts import tidy
 from fiberbench.formats.meanings.matrices import MATRIX, larger_of_each_pair
 from fiberbench.formats.meanings.route_columns import ROUTE_MEANINGS, asking_rows
+from fiberbench.formats.meanings.unapplied import warn_of_demand_columns
 from fiberbench.formats.nodes import Nodes
 from fiberbench.formats.tables.table import Table
 from fiberbench.model import Ints
 
-_UNAPPLIED = {
-    r"prot(ect|\b)|backup|redundan|resilien|restor|surviv": (
-        '--column protected="{}" reads a yes as a second, disjoint lightpath'
-    ),
-    r"disjoint|divers|srl?g|avoid|exclu": '--column disjoint="{}" reads ids of demands to keep apart from',
-    r"\b(route|routing|path|via|through|waypoints?|hops)\b(?! (id|no|name|length|km|bandwidth))": (
-        '--column route="{}" reads the nodes to pass'
-    ),
-    r"\b(bit ?)?rates?\b|bandwidth|speed|\b[mgt]b(ps|it)": '--column rate="{}" and --line-rate GBPS read it',
-}
 
-
-def lightpath_counts(table: Table, line_rate: float | None) -> Ints:
+def lightpath_counts(table: Table, line_rate: float | None, nodes: Nodes | None) -> Ints:
     """For each row that is left once totals, remarks and counts of 0 are dropped."""
     tidy(table)
     count = counts_in(table, line_rate)
-    warn_of_unapplied(table, _UNAPPLIED)
+    warn_of_demand_columns(table, nodes)
     zeros = np.flatnonzero(count == 0)
     if table.saved_as != MATRIX:
         table.warn(

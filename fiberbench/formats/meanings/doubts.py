@@ -92,14 +92,3 @@ def warn_of_numbers(table: Table, meaning: str, consequence: str) -> None:
         name = suspects[0][1]
         advice = f'--column {meaning}="{name}" reads it' if name else f"head it {meaning!r} to read it"
         table.warn(f"{subject} ignored, so {consequence}; {advice}")
-
-
-def warn_of_unapplied(table: Table, subjects: dict[str, str]) -> None:
-    """``subjects`` has patterns for headers, each with what to say of such a column if it is filled."""
-    columns = table.columns
-    for column in (each for each in columns.ignored() if each < len(columns.names)):
-        name = columns.names[column]
-        words = re.sub(r"[\W_]+", " ", name.casefold())
-        advice = next((text for pattern, text in subjects.items() if re.search(pattern, words)), None)
-        if advice is not None and columns.sample(column):
-            table.warn(f"the column {name!r} is not applied; {advice.format(name)}")

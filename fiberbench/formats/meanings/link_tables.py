@@ -8,8 +8,9 @@ import numpy as np
 
 from fiberbench.errors import InputError
 from fiberbench.formats.drafts import NetworkDraft
-from fiberbench.formats.meanings.doubts import tidy, warn_of_numbers, warn_of_unapplied
+from fiberbench.formats.meanings.doubts import tidy, warn_of_numbers
 from fiberbench.formats.meanings.misspellings import lookalikes
+from fiberbench.formats.meanings.unapplied import warn_of_link_columns
 from fiberbench.formats.nodes import Nodes
 from fiberbench.formats.tables.cells import header_key, name_key, number_of
 from fiberbench.formats.tables.table import Table
@@ -18,11 +19,6 @@ from fiberbench.model import limits
 
 _LEAST_LENGTH = 0.001
 _GNPY_LENGTH = 80
-_UNAPPLIED = {
-    r"\b(uni|bi)?direct(ed|ion|ional)\b|one ?way": "every link of a table carries both ways",
-    r"\bsrl?g|shared risk": "disjoint routes share no link, but may share a risk",
-    r"\b(fib(er|re)s|strands|cores|laid)\b": '--column laid="{}" reads it as the fibers already there',
-}
 
 
 def network_in(table: Table, may_lack_lengths: bool) -> NetworkDraft:
@@ -40,7 +36,7 @@ def network_in(table: Table, may_lack_lengths: bool) -> NetworkDraft:
     table.refuse(source == destination, "the link joins {!r} to itself", table.texts("source"))
     ends = list(zip(source.tolist(), destination.tolist(), strict=True))
     (lengths, unit), laid = _lengths(table, may_lack_lengths), _laid(table)
-    warn_of_unapplied(table, _UNAPPLIED)
+    warn_of_link_columns(table)
     kept = _distinct_links(table, ends, lengths, laid)
     links = [ends[row] for row in kept]
     for one, other in lookalikes(nodes.names, links):

@@ -51,6 +51,14 @@ def asking_rows(table: Table, network: NetworkDraft, nodes: Nodes) -> dict[int, 
     return dict(zip(drafts, demands_on(network, list(drafts.values())), strict=True))
 
 
+def lists_nodes(text: str, nodes: Nodes) -> bool:
+    """Three or more, since two may only name a demand after its ends. Bare numbers may be a date."""
+    splits = (_parts(text, separator) for separator in _SEPARATORS)
+    return bool(re.search(r"[^\W\d]|[|>]", text)) and any(
+        len(parts) > 2 and all(part in nodes for part in parts) for parts in splits
+    )
+
+
 def _parts(text: str, separator: str) -> list[str]:
     return [part.strip() for part in re.split(separator, text) if part.strip(" -–—")]
 

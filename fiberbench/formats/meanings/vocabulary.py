@@ -35,10 +35,10 @@ _ENDS = [
         _end("destination|dest|dst|target|to|egress|sink", "z|b|2|tail|far") + f"|end{_PLACE}{_LABEL}?",
     ),
 ]
-_LIGHTPATH = "lambda|wavelength|wave|channel|lightpath|carrier|λ"
+_LIGHTPATH = "lambda|wavelength|wave|channel|chan|ch|och|lightpath|carrier|λ"
 _QUANTITY = "(?:total)?(?:counts?|cnt|qty|quantity|copies|amount|multiplicity)"
 _FIBER = "fiber(?:pair)?|pair"
-_LAID = "(?:laid|existing|installed|available|given|dark|spare)"
+_LAID = "(?:laid|existing|installed|available|given|dark|spare|deployed|inplace)"
 _FIBER_COUNT = f"{_LAID}?(?:{_number_of(_FIBER)}){_LAID}?|{_LAID}(?:fiber)?"
 _ROUTE = "(?:routing|explicit|fixed|stated|working|primary)?(?:path|route)(?:nodes)?|via(?:nodes)?|routing"
 
@@ -66,7 +66,7 @@ DEMANDS = Schema(
         ("id", "(?:demand|service|circuit|request)(?:id|no|name)|(?:route)?id"),
         ("route", _ROUTE),
         ("loose", "(?:routing)?(?:is)?loose"),
-        ("protected", "(?:is)?protect(?:ed|ion)?(?:type|scheme|required)?"),
+        ("protected", "(?:is)?prot(?:ect(?:ed|ion)?)?(?:type|scheme|required)?"),
         ("disjoint", "(?:routing)?(?:disjoint|diverse)(?:from|with|to)"),
     ],
 )
@@ -95,6 +95,7 @@ LINKS = Schema(
             "distance",
             f"(?:fiber|span|link|route|cable|section)?(?:(?:length|len|distance|dist|mileage)(?:{_UNIT})?|{_UNIT}(?<!m)|km)",
         ),
+        ("distance", f"(?:otdr|optical|measured|physical)(?:length|distance)(?:{_UNIT})?"),
         ("laid", _FIBER_COUNT),
         ("cable", "(?:cable|duct|conduit)(?:id|name|no)?"),
         *_ENDS,

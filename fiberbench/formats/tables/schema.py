@@ -141,7 +141,7 @@ def gist(header: str) -> str:
     >>> gist("Qty (100G)"), gist("# of fibres"), gist("Demand [Tb/s]"), gist("Span (mi)")
     ('qty', 'nooffibers', 'demandgbps', 'spankm')
     """
-    bare = re.sub(r"[(\[{][^()\[\]{}]*[)\]}]", "", header).replace("#", "no")
+    bare = re.sub(r"[(\[{][^()\[\]{}]*[)\]}]", "", header).replace("#", "no").replace("º", "o")
     core = (header_key(bare) or header_key(header)).replace("fibre", "fiber")
     if RATES.in_header(header) and not core.endswith("gbps"):
         return core + "gbps"
