@@ -21,6 +21,8 @@ from fiberbench.runtime.deadline import Deadline, OutOfTime
 
 _STIFFNESS = 100  # the price of a mean link's load; more finds a bottleneck sooner, and evens out loads later
 _STIFFENING = 1.5  # from 1, in each round; soft prices prove more while the flows are far from balance
+_SMOOTHING = 0.3  # the latest prices' share in those tried; early on they swing, and prove little alone
+_NEAR = 1.1  # times the bound: a peak below this shows that the flows have settled
 _PASSES = 30  # over the known routes in a late round; the early ones need new routes more than balance
 _HOPS_AT_ONCE = 5_000_000  # between two looks at the clock
 _TOP_PRICE = 2**30  # sums over all routes still fit 64 bits
@@ -63,16 +65,21 @@ class Flow:
         """The most lightpaths for each fiber of a link."""
         return float((self.load / np.maximum(self.fibers, 1)).max())
 
+    def is_near(self, bound: Bound) -> bool:
+        return self.peak <= _NEAR * bound.value
+
     def bound(self, deadline: Deadline) -> Bound | None:
         """The LP's value rounded up, or the best bound by the deadline, if any."""
         is_usable = np.sign(self.fibers)
         mean_load = int(self.load.sum()) / int(self.traffic.laid.sum())
         slope = 1 / (mean_load * np.maximum(self.fibers, 1))
         market = Market(self.fibers, self.load, is_usable.copy(), is_usable.copy(), slope, 0.0)
-        best, possible, stiffness = None, math.inf, 1.0
+        best: _Proof | None = None
+        price, possible, stiffness = is_usable.copy(), math.inf, 1.0
         with suppress(OutOfTime):
             for number in range(_MOST_ROUNDS):
-                price = np.maximum(market.price, 0) * is_usable
+                is_early = best is None or best.value * _NEAR < possible
+                price += (_SMOOTHING if is_early else 1) * (np.maximum(market.price, 0) * is_usable - price)
                 proof = self._prove(price, _TOP_PRICE, deadline)
                 best = _better(best, proof)
                 if number % _CUT_EVERY == 0:

@@ -29,6 +29,7 @@ from fiberbench.search.meshes.routing import (
 from fiberbench.search.meshes.signals import announce, announced
 from fiberbench.search.meshes.vectors import INFINITE, prefetch, unsigned
 
+_MOST_PASSES = 24  # over all arcs, there and back; more would find longer detours, and hold up the clock
 _NEWS_EVERY = 4  # moves; more often, and the threads' caches would fight over the counters
 
 
@@ -120,8 +121,9 @@ def _choose(
     if begin >= 0:
         start_at(table, path.source, move)
         relax(table, network, corridors.arcs, begin, end, move)
-        while is_wide and relax(table, network, network.everywhere, 0, len(network.everywhere), move):
-            pass
+        for _ in range(_MOST_PASSES if is_wide else 0):
+            if not relax(table, network, network.everywhere, 0, len(network.everywhere), move):
+                break
         cost, lane = cheapest_at(table, path.target, move, turn)
         if cost < held or (cost == held and lane != path.lane):
             hops = trace(table, network, path.source, path.target, lane, move, route)

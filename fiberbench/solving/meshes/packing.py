@@ -34,6 +34,7 @@ def _descent(race: MeshRace, seed: int, threads: int) -> Descent:
         flow = Flow(race.traffic)
         if bound := flow.bound(race.share(_BOUND_SHARE)):
             race.prove(bound)
-        peak = flow.peak
-        tolls = flow.tolls(race.share(_TOLL_SHARE))
+        peak = race.value  # flows that had no time to settle would mislead
+        if flow.is_near(race.bound):
+            peak, tolls = flow.peak, flow.tolls(race.share(_TOLL_SHARE))
     return Descent(race, tolls, peak, seed, threads)
