@@ -94,3 +94,8 @@ def test_a_guessed_encoding_is_told(tmp_path, text, is_network, encoding):
     )
     assert instance.nodes == ("Köln", "Bonn")
     assert ("windows-1252" in " ".join(notes)) == (encoding != "utf-8")
+
+
+def test_a_header_that_repeats_cannot_be_chosen_by_name(load):
+    mesh = load("from,to,Lambdas,Lambdas\nA,C,4,9\n", network=table(LINKS))
+    assert warned(mesh, "several columns are headed 'Lambdas', and only the first").lightpath_count == 4

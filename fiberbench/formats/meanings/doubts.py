@@ -45,6 +45,9 @@ def tidy(table: Table) -> None:
         hidden = np.flatnonzero(np.isin(table.row_numbers, table.hidden))
         table.warn("hidden, but read like any other; delete what is not wanted", hidden)
     for meaning, rivals in table.columns.rivals.items():
+        if table.columns.names[rivals[0]] == table.heading(meaning):
+            table.warn(f"several columns are headed {table.heading(meaning)!r}, and only the first is read")
+            continue
         others = " and ".join(map(table.columns.label, rivals[:5]))
         advice = f'--column {meaning}="{table.columns.names[rivals[0]]}" chooses otherwise'
         table.warn(f"{table.heading(meaning)!r} is read as the {meaning}, and not {others}; {advice}")

@@ -29,7 +29,7 @@ def names_nodes(table: Table, nodes: Nodes | None) -> bool:
 
 def names_error(table: Table) -> InputError:
     ends = " and ".join(repr(table.heading(end)) for end in table.form)
-    advice = "use --network. Columns of link numbers are called first and last"
+    advice = "use --network, or a sheet named Links. Columns of link numbers are called first and last"
     return InputError(f"{table.place}: {ends} hold node names, so the links are needed: {advice}")
 
 
