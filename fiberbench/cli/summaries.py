@@ -7,9 +7,9 @@ import numpy as np
 from tabulate import tabulate
 
 from fiberbench.errors import counted, printable
-from fiberbench.formats.mesh_plan_tables import link_columns
-from fiberbench.formats.plan_tables import span_columns
 from fiberbench.formats.plans import Verdict
+from fiberbench.formats.plans.mesh_tables import link_columns
+from fiberbench.formats.plans.span_tables import span_columns
 from fiberbench.model import AnyInstance, Instance, Mesh, MeshPlan, Plan, Result
 from fiberbench.solving.bottlenecks import bottleneck, reason_of
 from fiberbench.solving.posing import pose

@@ -5,7 +5,7 @@ import pytest
 
 from fiberbench import InputError, Instance, approx, generate, verify
 from fiberbench.approx._boxing import EPSILONS
-from fiberbench.formats.plan_tables import count_on_links
+from fiberbench.formats.plans.span_tables import count_on_links
 from tests import support
 
 

@@ -6,7 +6,7 @@ from math import isclose
 from typing import Any
 
 from fiberbench.errors import InvalidPlan
-from fiberbench.formats.plan_tables import Columns
+from fiberbench.formats.plans.span_tables import Columns
 from fiberbench.formats.tables.cells import name_key, text_of
 from fiberbench.formats.tables.table import Table
 from fiberbench.model import Ints

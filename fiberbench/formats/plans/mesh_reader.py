@@ -7,9 +7,9 @@ import numpy as np
 
 from fiberbench.errors import InputError, InvalidPlan, counted
 from fiberbench.formats.files import placed
-from fiberbench.formats.mesh_plan_tables import link_columns, route_columns
 from fiberbench.formats.plans.columns import flat_header, number_columns, numbered_rows
 from fiberbench.formats.plans.comparing import check_ends, check_ids, check_numbers, differing, mismatch
+from fiberbench.formats.plans.mesh_tables import link_columns, route_columns
 from fiberbench.formats.plans.route_cells import lists_in, routes_in
 from fiberbench.formats.plans.saved import SavedPlan
 from fiberbench.formats.tables.sources import Source

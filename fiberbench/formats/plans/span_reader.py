@@ -7,10 +7,10 @@ import numpy as np
 
 from fiberbench.errors import InputError
 from fiberbench.formats.files import placed
-from fiberbench.formats.plan_tables import Columns, count_on_links, named
 from fiberbench.formats.plans.columns import flat_header, number_columns, numbered_rows
 from fiberbench.formats.plans.comparing import check_ends, check_ids, check_numbers, mismatch
 from fiberbench.formats.plans.saved import SavedPlan
+from fiberbench.formats.plans.span_tables import Columns, count_on_links, named
 from fiberbench.formats.tables.sources import Source
 from fiberbench.formats.tables.table import Schema, Table
 from fiberbench.model import AnyInstance, Instance, Ints, Plan

@@ -4,11 +4,12 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from fiberbench.errors import InputError
-from fiberbench.formats import files, mesh_plan_tables, plan_tables
+from fiberbench.formats import files
 from fiberbench.formats.files import FilePath, as_path
-from fiberbench.formats.plan_tables import Columns
+from fiberbench.formats.plans import mesh_tables, span_tables
 from fiberbench.formats.plans.json_file import plan_text
-from fiberbench.formats.table_writers import write_csv, write_workbook
+from fiberbench.formats.plans.span_tables import Columns
+from fiberbench.formats.plans.table_writers import write_csv, write_workbook
 from fiberbench.model import AnyInstance, Instance, Mesh, MeshPlan, Plan, Result
 from fiberbench.verifier import verify
 
@@ -41,10 +42,10 @@ def write_plan(instance: AnyInstance, result: Result, path: FilePath) -> None:
     is_flat = path.suffix.lower() == ".csv"
     if isinstance(instance, Mesh):
         assert isinstance(plan, MeshPlan)
-        sheets = mesh_plan_tables.sheets(instance, plan, is_flat)
+        sheets = mesh_tables.sheets(instance, plan, is_flat)
     else:
         assert isinstance(plan, Plan)
-        sheets = plan_tables.sheets(instance, plan, is_flat)
+        sheets = span_tables.sheets(instance, plan, is_flat)
     unit = instance.provenance.unit
     if is_flat:
         constants: dict[str, object] = {"problem": plan.problem, "wavelengths": plan.wavelengths}

@@ -9,7 +9,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm, ListedColormap, Normalize
 from matplotlib.ticker import PercentFormatter
 
-from fiberbench.formats.plan_tables import count_on_links
+from fiberbench.formats.plans.span_tables import count_on_links
 from fiberbench.intervals.coloring import color
 from fiberbench.model import Instance, Ints, Plan
 from fiberbench.report.canvas import INK

@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from scipy.ndimage import gaussian_filter1d
 
 from fiberbench.errors import counted
-from fiberbench.formats.plan_tables import count_on_links, stretch_starts
+from fiberbench.formats.plans.span_tables import count_on_links, stretch_starts
 from fiberbench.model import Instance, Plan
 from fiberbench.report.canvas import ACCENT, FAINT, WARM, label
 from fiberbench.report.plans.fibers import draw_fibers

@@ -6,7 +6,7 @@ from typing import Any
 
 from fiberbench.errors import InputError
 from fiberbench.formats.files import replacing
-from fiberbench.formats.plan_tables import Columns
+from fiberbench.formats.plans.span_tables import Columns
 from fiberbench.formats.tables.cells import inert
 
 _WIDEST_COLUMN = 60

@@ -6,7 +6,7 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from fiberbench.formats.plan_tables import Columns, named
+from fiberbench.formats.plans.span_tables import Columns, named
 from fiberbench.model import Ints, Mesh, MeshPlan, Routes
 
 _BAR = " | "
