@@ -47,7 +47,8 @@ def real(folder: Path) -> None:
         "reference",
         "over known bound",
     ]
-    print(tabulate([*lines, ["mean", *[""] * 6, f"{fmean(excesses):.2%}"]], ["mesh", *headers], "pipe"))
+    lines.append(["mean", *[""] * 6, f"{fmean(excesses):.2%}"])
+    print(tabulate(lines, ["mesh", *headers], "pipe"))
 
 
 def large(family: str, links: int, lightpaths: int) -> None:

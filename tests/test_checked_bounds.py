@@ -15,6 +15,8 @@ from fiberbench import (
     pack,
     solve,
 )
+from fiberbench.graphs.cuts import small_cuts
+from fiberbench.graphs.traffic import traffic_of
 from tests import mesh_support, support
 
 
@@ -93,3 +95,22 @@ def test_a_span_must_be_one_of_a_packing(problem, span):
 def test_an_invalid_plan_gets_no_bound():
     with pytest.raises(InvalidPlan, match="count"):
         checked_bound(Instance.line([[1, 2]], 1), Plan([], []))
+
+
+def test_a_span_counts_only_what_contains_all_of_it():
+    line = Instance.line([[1, 3, 4], [1, 2, 5], [2, 3, 6]], fibers=[[1, 3], [1, 2, 9], [2, 3, 9]])
+    assert checked_bound(line, approx.cover(line), {"span": [1, 3]}) == 4
+
+
+def test_a_link_without_fibers_makes_bridges_of_the_others():
+    triangle = Mesh(["A", "B", "C"], [[1, 2], [2, 3], [3, 1]], [[1, 3, 5]], laid=[1, 1, 0])
+    assert checked_bound(triangle, approx.best_fit(triangle)) == 5
+
+
+def test_one_way_links_count_only_their_way():
+    links = [[1, 2], [1, 3], [2, 3], [3, 2], [2, 1], [3, 1]]
+    mesh = Mesh(["A", "B", "C"], links, [[1, 2, 5], [1, 3, 4]], 2, directed=True)
+    result = pack(mesh, "first-fit")
+    assert (result.lower_bound, result.bound_reason) == (5, "9 lightpaths must leave A, in 2 fibers")
+    crosses, fibers = small_cuts(traffic_of(mesh, "minimize"), 3)
+    assert (crosses[0].nonzero()[0].tolist(), fibers[0]) == ([0, 1], 5)

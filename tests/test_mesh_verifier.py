@@ -99,3 +99,11 @@ def test_the_referee_agrees_with_the_plain_rules_on_damaged_plans():
             verdicts.append(False)
         assert verdicts[-1] == support.is_valid(mesh, damaged), seed
     assert 200 < sum(verdicts) < 1300
+
+
+def test_a_route_may_not_pass_its_destination():
+    with pytest.raises(InvalidPlan, match="passes B twice"):
+        verify(
+            Mesh(["A", "B", "C"], [[1, 2], [2, 3], [3, 2]], [[1, 2]]),
+            MeshPlan([1] * 3, [[1, 1, [1, 2, 3]]], "pack"),
+        )

@@ -157,10 +157,12 @@ def algorithms_for(problem: Problem, network: Network = "spans") -> dict[str, Al
     return {row.name: row for row in ALGORITHMS if (row.problem, row.network) == (problem, network)}
 
 
-def find(name: str, problem: Problem, network: Network = "spans") -> Algorithm:
+def find(name: str, problem: Problem, network: Network = "spans", outline: str = "") -> Algorithm:
+    """With an ``outline``, a message suggests only what applies to it."""
     known = algorithms_for(problem, network)
     if name in known:
         return known[name]
+    known = {key: row for key, row in known.items() if not outline or row.applies(problem, network, outline)}
     if not (rows := [row for row in ALGORITHMS if row.name == name]):
         raise unknown_name("algorithm", name, known)
     if any(row.network == network for row in rows):

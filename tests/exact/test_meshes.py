@@ -71,7 +71,11 @@ def test_a_loop_in_a_flow_is_dropped_from_the_route():
 def test_an_exported_model_has_the_optimum(tmp_path):
     import highspy
 
-    for mesh, problem, optimum in support.known_cases()[::5]:
+    meshes = map(support.random_mesh, range(40))
+    cases = [(mesh, problem, support.optimum(mesh, problem)) for mesh in meshes for problem in RUN]
+    for mesh, problem, optimum in [case for case in cases if case[2] is not None] + support.known_cases()[
+        ::5
+    ]:
         write_model(mesh, problem, None, tmp_path / "model.mps")
         highs = highspy.Highs()
         highs.setOptionValue("output_flag", False)
