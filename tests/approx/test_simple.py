@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from fiberbench import InputError, Instance, approx, generate, solve, verify
+from fiberbench import InputError, Instance, approx, generate, read, solve, verify
 from fiberbench.approx._simple import place_in_rows, simple_line
 from fiberbench.intervals.layout import plan_of
 from fiberbench.intervals.ring import _cut_at
@@ -62,6 +62,13 @@ def test_whatever_the_cut_a_ring_has_at_most_two_fibers_more_on_every_link():
         more = 1 if min(spans.load) <= ring.wavelengths else 2
         limit = 2 * support.load_bound(ring) + more * ring.to_length(ring.total_units)
         assert verify(ring, plans[0][0]) <= limit
+
+
+def test_a_ring_can_take_three_times_the_optimum_which_is_all_that_theorem_4_allows():
+    ring = read(support.ROOT / "instances/worst/simple-ring-3x.json")
+    value, good = solve(ring, "simple").value, solve(ring, "search", iterations=10).value
+    assert value > 2.999 * good
+    assert value > 0.999 * (2 * good + ring.to_length(ring.total_units))
 
 
 def test_fibers_merge_across_the_cut():
