@@ -90,7 +90,8 @@ class Flow:
                 market = market._replace(slope=slope * stiffness)
                 self._balance(proof.routes, market, min(2 + 2 * number, _PASSES), deadline)
                 possible = min(possible, self.peak)
-        return None if best is None else self._plain_bound(best, deadline)
+        latest = np.maximum(market.price, 0) * is_usable
+        return None if best is None else self._plain_bound(best, latest, deadline)
 
     def tolls(self, deadline: Deadline) -> Ints:
         """Costs by link, at which the cheapest routes are short and still keep to the present peak."""
@@ -121,11 +122,12 @@ class Flow:
             deadline.check()
             balance(columns, market, split, min(at_once, passes - done), marks)
 
-    def _plain_bound(self, proof: _Proof, deadline: Deadline) -> Bound:
+    def _plain_bound(self, proof: _Proof, latest: Floats, deadline: Deadline) -> Bound:
         """Small prices are easier to check, and often show a plain cut."""
         value, price = math.ceil(proof.value), proof.prices.astype(float)
+        tries = [(latest, 1), *((price, top) for top in (1, 10, 100, 10_000))]
         with suppress(OutOfTime):
-            plainer = (self._prove(price, top, deadline) for top in (1, 10, 100, 10_000) if top < price.max())
+            plainer = (self._prove(each, top, deadline) for each, top in tries if top < price.max())
             proof = next((each for each in plainer if each.value > value - 1), proof)
         return Bound(math.ceil(proof.value), _reason(self.traffic, proof), {"prices": proof.prices.tolist()})
 
@@ -142,4 +144,5 @@ def _reason(traffic: Traffic, proof: _Proof) -> str:
     if proof.prices.max() == 1:
         crossings = f"at least {counted(proof.cost, 'time')}, in {counted(proof.offer, 'fiber')}"
         return f"lightpaths must cross a bottleneck of {links} {crossings}"
-    return "the flow bound: however the lightpaths are routed, some link has so many for each of its fibers"
+    load = counted(math.ceil(proof.value), "lightpath")
+    return f"the flow bound: on any routes, some link needs room for {load} in each of its fibers"
