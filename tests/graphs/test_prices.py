@@ -9,6 +9,7 @@ import fiberbench
 from fiberbench import CannotPack, Mesh
 from fiberbench.graphs.prices import Flow
 from fiberbench.graphs.traffic import traffic_of
+from fiberbench.graphs.within_reach import cheapest_within_reach
 from fiberbench.runtime.deadline import Deadline
 from tests.mesh_support import all_routes, laid_of, random_mesh
 
@@ -59,6 +60,31 @@ def two_ways(count, **details):
 def test_an_lp_just_above_a_whole_number_is_rounded_up(count, bound):
     mesh = two_ways(count, laid=[7000, 9000, 8000, 3000])
     assert Flow(traffic_of(mesh, "pack")).bound(Deadline()).value == bound
+
+
+def test_so_is_one_whose_bottleneck_is_hard_to_find():
+    """Each link gets just too few fibers for one wavelength."""
+    for seed in range(25):
+        mesh = random_mesh(seed, most_nodes=12, most_demands=40, most_count=100, plain=True)
+        mesh = mesh.replace(laid=[max(1, math.ceil(lp_value(mesh) - 1e-6) - 1)] * mesh.link_count)
+        assert Flow(traffic_of(mesh, "pack")).bound(Deadline()).value == 2, seed
+
+
+def test_routes_are_the_cheapest_within_reach():
+    draw, held_back = random.Random(0), 0
+    for seed in range(60):
+        mesh = random_mesh(seed, most_nodes=8, most_demands=30, plain=True)
+        cost, traffic = np.array([draw.randint(1, 30) for _ in mesh.links]), traffic_of(mesh, "pack")
+        demands = np.arange(len(mesh.demands))
+        unlimited = cheapest_within_reach(traffic, cost, demands, Deadline()).total(cost)
+        mesh = mesh.replace(reach=mesh.to_length(int(traffic.routes.total(traffic.length).max())))
+        routes = cheapest_within_reach(traffic_of(mesh, "pack"), cost, demands, Deadline())
+        held_back += (routes.total(cost) > unlimited).sum()
+        for demand, route in enumerate(routes.shifted(1), 1):
+            allowed = all_routes(mesh, demand)
+            assert route in allowed
+            assert cost[np.array(route) - 1].sum() == min(cost[np.array(each) - 1].sum() for each in allowed)
+    assert held_back > 20
 
 
 def test_a_route_beyond_reach_does_not_help():

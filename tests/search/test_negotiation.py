@@ -13,6 +13,7 @@ from fiberbench.runtime.jit import kernel
 from fiberbench.search.meshes import vectors
 from fiberbench.search.meshes.crew import Crew
 from fiberbench.search.meshes.negotiation import Negotiation
+from fiberbench.search.meshes.signals import APART
 from fiberbench.search.meshes.vectors import INFINITE, LANES, is_below, least, lesser, load, plus, store
 from tests.solving.test_mesh_packing import torus
 
@@ -39,9 +40,19 @@ def test_vectors_agree_with_numpy():
         assert below == [(one < other).any(), False]
 
 
-@pytest.mark.parametrize("threads", [1, 3])
+class InTurn(ThreadPoolExecutor):
+    """Each thread makes all its moves before the next begins, so that the first is left far behind."""
+
+    def submit(self, move, *arguments):
+        future = super().submit(move, *arguments)
+        future.result()
+        move.__self__.journals.written[-APART] = 0
+        return future
+
+
+@pytest.mark.parametrize(("threads", "executor"), [(1, InTurn), (3, InTurn), (3, ThreadPoolExecutor)])
 @pytest.mark.parametrize("directed", [False, True])
-def test_all_boards_stay_true_to_the_lightpaths(threads, directed):
+def test_all_boards_stay_true_to_the_lightpaths(threads, executor, directed):
     """On too few wavelengths, so that clashes never end; with several fibers on some links, and a reach."""
     mesh, draw = torus(4, 5, count=3, directed=directed), random.Random(0)
     by_link = {
@@ -51,7 +62,7 @@ def test_all_boards_stay_true_to_the_lightpaths(threads, directed):
     mesh = mesh.replace(**by_link, reach=12)
     traffic = traffic_of(mesh, "pack")
     negotiation = Negotiation(traffic, first_fit_lighting(traffic), traffic.laid, 0, Deadline())
-    with ThreadPoolExecutor(threads) as pool:
+    with executor(threads) as pool:
         for wavelengths in (20, 35, 17):
             negotiation.use(wavelengths, threads)
             for _ in range(8):

@@ -50,12 +50,14 @@ def test_search_meets_the_certified_bound_where_first_fit_does_not(directed, fib
     assert result.value < fiberbench.pack(mesh, "first-fit").value
 
 
-@pytest.mark.parametrize(("reach", "wavelengths"), [(None, 10), (40, 10), (39, 20)])
+@pytest.mark.parametrize(("reach", "wavelengths"), [(None, 1000), (40, 1000), (39, 2000)])
 def test_a_long_detour_is_taken_if_it_is_within_reach(reach, wavelengths):
     """Three short ways share a link, so that the few shortest routes are no help."""
     ring = [[node, node % 41 + 1] for node in range(1, 42)]
-    mesh = Mesh(list(map(str, range(42))), [*ring, *[[2, 42]] * 3], [[1, 42, 20]], reach=reach and reach + 1)
-    result = fiberbench.pack(mesh.replace(laid=[1] * 41 + [9] * 3), "search", iterations=50)
+    mesh = Mesh(
+        list(map(str, range(42))), [*ring, *[[2, 42]] * 3], [[1, 42, 2000]], reach=reach and reach + 1
+    )
+    result = fiberbench.pack(mesh.replace(laid=[1] * 41 + [9] * 3), "search", iterations=15)
     assert (result.value, result.optimal) == (wavelengths, True)
 
 
