@@ -146,7 +146,9 @@ def test_windows_of_the_pairing_model_prove_what_the_whole_model_does(monkeypatc
         model = Pairing(whole.spans)
         attempts.minimize(whole, model, model.build(), Engine("pulp"), whole.deadline)
         relaxed = attempts.relax(poor_race(instance), model, model.build(), whole.deadline)
-        pairing_windows.solve_by_windows(by_windows, model, relaxed, Engine("cpsat"), by_windows.share(1))
+        pairing_windows.solve_by_windows(
+            by_windows, model, relaxed, lambda: Engine("cpsat"), by_windows.share(1)
+        )
         assert relaxed.bound <= by_windows.bound.value <= whole.value == whole.bound.value
         with_cuts = poor_race(instance)
         solve_pairing(with_cuts, model, with_cuts.share(1), Engine("cpsat"))
