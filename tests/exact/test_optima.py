@@ -151,7 +151,7 @@ def test_windows_of_the_pairing_model_prove_what_the_whole_model_does(monkeypatc
         )
         assert relaxed.bound <= by_windows.bound.value <= whole.value == whole.bound.value
         with_cuts = poor_race(instance)
-        solve_pairing(with_cuts, model, with_cuts.share(1), Engine("cpsat"))
+        solve_pairing(with_cuts, model, with_cuts.share(1), lambda: Engine("cpsat"))
         assert outcome(instance, with_cuts) == (whole.value, whole.value)
 
 

@@ -7,8 +7,8 @@ from fiberbench import generate, read, solve
 from fiberbench.graphs.choices import choices_with
 from fiberbench.runtime.deadline import Deadline
 from fiberbench.search.chance import seeded
-from fiberbench.search.meshes.recolor import Coloring
-from fiberbench.search.meshes.swaps import swaps_of
+from fiberbench.search.meshes.fibers.recolor import Coloring
+from fiberbench.search.meshes.fibers.swaps import swaps_of
 from fiberbench.solving.posing import pose
 from tests import mesh_support as support
 from tests.support import ROOT

@@ -10,11 +10,20 @@ from fiberbench.graphs.traffic import traffic_of
 from fiberbench.model import MeshPlan
 from fiberbench.runtime.deadline import Deadline
 from fiberbench.runtime.jit import kernel
-from fiberbench.search.meshes import vectors
-from fiberbench.search.meshes.crew import Crew
-from fiberbench.search.meshes.negotiation import Negotiation
-from fiberbench.search.meshes.signals import APART
-from fiberbench.search.meshes.vectors import INFINITE, LANES, is_below, least, lesser, load, plus, store
+from fiberbench.search.meshes.wavelengths import vectors
+from fiberbench.search.meshes.wavelengths.crew import Crew
+from fiberbench.search.meshes.wavelengths.negotiation import Negotiation
+from fiberbench.search.meshes.wavelengths.signals import APART
+from fiberbench.search.meshes.wavelengths.vectors import (
+    INFINITE,
+    LANES,
+    is_below,
+    least,
+    lesser,
+    load,
+    plus,
+    store,
+)
 from tests.solving.test_mesh_packing import torus
 
 

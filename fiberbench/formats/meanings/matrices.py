@@ -118,4 +118,5 @@ def larger_of_each_pair(table: Table, source: Ints, destination: Ints, count: In
     table.warn(
         "the two cells of a pair differ; a lightpath is two-way, so the pair takes the larger", smaller
     )
-    return np.sort(order[~is_second])
+    kept: Ints = np.sort(order[~is_second])
+    return kept

@@ -34,7 +34,7 @@ def spaced_round(angles: Floats, gap: float) -> Floats:
     openings = np.diff(angles, append=angles[0] + 2 * np.pi)
     first = (int(np.argmax(openings)) + 1) % len(angles)
     turned = (np.roll(angles, -first) - angles[first]) % (2 * np.pi)
-    low = (gap - openings.max()) / 2
+    low = (gap - float(openings.max())) / 2
     moved: Floats = np.roll(spaced(turned, gap, low, low + 2 * np.pi - gap), first) + angles[first]
     return moved
 

@@ -40,7 +40,9 @@ def draw_chart(page: Page, box: tuple[float, ...], mesh: Mesh, plan: MeshPlan, u
     for longest in _NAME_LENGTHS:
         names = _link_names(mesh, longest)
         indents = [
-            sizes_of([names[link] for link in links], font_size)[:, 0].max() + 8 if named else _FOR_LINK_RANKS
+            float(sizes_of([names[link] for link in links], font_size)[:, 0].max()) + 8
+            if named
+            else _FOR_LINK_RANKS
             for links, named in zip(panels, has_names, strict=True)
         ]
         cells_width = (width - sum(indents) - _FOR_SHARES * sum(has_names)) / len(panels)

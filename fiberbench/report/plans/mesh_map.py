@@ -41,7 +41,7 @@ class Map:
         self.radius = 1.1 * self.font_size if self.has_names_inside else float(np.clip(room / 20, 0.7, 5))
         self.widest = float(np.clip(math.sqrt(area / mesh.link_count) / 10, 2.5, 8))
         points = self._fitted(positions)
-        usual_link = np.median(np.linalg.norm(np.diff(points[mesh.links - 1], axis=1), axis=2))
+        usual_link = float(np.median(np.linalg.norm(np.diff(points[mesh.links - 1], axis=1), axis=2)))
         # A layout may be evened out freely, but a map must stay recognizable.
         gap = min(room / 1.4, usual_link) if mesh.coordinates is None else room / 1.9
         self.points = self._fitted(spread_out(points, float(np.clip(gap, 2.6 * self.radius, 60))))

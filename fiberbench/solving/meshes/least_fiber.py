@@ -6,7 +6,7 @@ from fiberbench.engines.engine import Engine
 from fiberbench.exact.meshes.methods import bound_by_pooling, prove_in_reach
 from fiberbench.model import Ints
 from fiberbench.race import MeshRace
-from fiberbench.search.meshes.shorten import shorten
+from fiberbench.search.meshes.fibers.shorten import shorten
 from fiberbench.solving.options import MOVES_PER_ITERATION, Options
 
 _FIRST_SEARCH_SECONDS = 0.3

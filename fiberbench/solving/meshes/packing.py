@@ -5,7 +5,7 @@ import numpy as np
 from fiberbench.exact.meshes.methods import prove_in_reach
 from fiberbench.graphs.prices import Flow
 from fiberbench.race import MeshRace
-from fiberbench.search.meshes.descent import Descent
+from fiberbench.search.meshes.wavelengths.descent import Descent
 from fiberbench.solving.options import MOVES_PER_ITERATION, Options
 
 _BOUND_SHARE, _TOLL_SHARE = 0.4, 0.2  # of the time left, which only very large meshes use up

@@ -12,7 +12,7 @@ from fiberbench.graphs.traffic import Traffic
 from fiberbench.model import Ints
 from fiberbench.runtime.deadline import Deadline
 from fiberbench.runtime.jit import kernel, step
-from fiberbench.search.meshes.vectors import INFINITE, Costs
+from fiberbench.search.meshes.wavelengths.vectors import INFINITE, Costs
 
 _SLACK = 1.5  # mean links by which a route may be dearer; more finds detours, and slows each move
 _MOST_ARCS = 30_000_000  # of all demands, at 4 bytes each; fewer make corridors narrow in large networks

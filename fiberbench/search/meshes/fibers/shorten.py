@@ -11,11 +11,11 @@ from fiberbench.model import Ints
 from fiberbench.race import MeshRace
 from fiberbench.runtime.deadline import Deadline, OutOfTime
 from fiberbench.search.chance import Random, seeded
-from fiberbench.search.meshes.design import Candidate, Designer
-from fiberbench.search.meshes.drain import drain
-from fiberbench.search.meshes.effort import Effort
-from fiberbench.search.meshes.recolor import Coloring
-from fiberbench.search.meshes.tighten import PATIENCE, Tightener
+from fiberbench.search.meshes.fibers.design import Candidate, Designer
+from fiberbench.search.meshes.fibers.drain import drain
+from fiberbench.search.meshes.fibers.effort import Effort
+from fiberbench.search.meshes.fibers.recolor import Coloring
+from fiberbench.search.meshes.fibers.tighten import PATIENCE, Tightener
 
 _ROUTES_DRAINED, _MOST_HOPS = 8, 10_000_000  # for each demand, and on the routes of all
 _FIRST_DRAIN_SWEEPS = 48

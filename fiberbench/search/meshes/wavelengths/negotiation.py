@@ -10,14 +10,14 @@ from fiberbench.graphs.traffic import Traffic
 from fiberbench.model import Ints
 from fiberbench.runtime.deadline import Deadline
 from fiberbench.search.chance import seeded
-from fiberbench.search.meshes.board import empty_board, empty_journals, lay_out
-from fiberbench.search.meshes.corridors import corridors_of
-from fiberbench.search.meshes.moves import Mover, Rules, negotiate
-from fiberbench.search.meshes.paths import lighting_of, paths_of
-from fiberbench.search.meshes.routing import network_of
-from fiberbench.search.meshes.signals import APART
-from fiberbench.search.meshes.vectors import LANES
-from fiberbench.search.meshes.weights import Weights
+from fiberbench.search.meshes.wavelengths.board import empty_board, empty_journals, lay_out
+from fiberbench.search.meshes.wavelengths.corridors import corridors_of
+from fiberbench.search.meshes.wavelengths.moves import Mover, Rules, negotiate
+from fiberbench.search.meshes.wavelengths.paths import lighting_of, paths_of
+from fiberbench.search.meshes.wavelengths.routing import network_of
+from fiberbench.search.meshes.wavelengths.signals import APART
+from fiberbench.search.meshes.wavelengths.vectors import LANES
+from fiberbench.search.meshes.wavelengths.weights import Weights
 
 _FREE_SHARE = 144  # 256ths of its weight that a cell with room costs; more shuns detours, and less clashes
 _FOCUS = 170  # more settles clashes sooner, but leaves needless detours in the way

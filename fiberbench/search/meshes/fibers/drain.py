@@ -12,7 +12,7 @@ from fiberbench.graphs.traffic import Traffic
 from fiberbench.model import Ints
 from fiberbench.runtime.jit import kernel, step
 from fiberbench.search.chance import Random, accepts, random_bits
-from fiberbench.search.meshes.effort import Effort
+from fiberbench.search.meshes.fibers.effort import Effort
 
 _FULL = 4096  # the cost of a full fiber, for each unit of length
 _MEAN_LENGTH = 256

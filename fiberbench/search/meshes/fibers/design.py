@@ -14,9 +14,9 @@ from fiberbench.graphs.choices import Choices
 from fiberbench.model import Ints
 from fiberbench.race import MeshRace
 from fiberbench.search.chance import Random
-from fiberbench.search.meshes.effort import Effort
-from fiberbench.search.meshes.overflow import balance, open_market, reprice, rounded
-from fiberbench.search.meshes.planes import ONE, Ground, Planes, wander
+from fiberbench.search.meshes.fibers.effort import Effort
+from fiberbench.search.meshes.fibers.overflow import balance, open_market, reprice, rounded
+from fiberbench.search.meshes.fibers.planes import ONE, Ground, Planes, wander
 
 _HOTTEST, _COLDEST = 0.25, 0.04  # in mean link lengths
 _WALKS_PER_LINK = 15  # in one cooling

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fiberbench.model import Ints
-from fiberbench.search.meshes.board import FINE
+from fiberbench.search.meshes.wavelengths.board import FINE
 
 _LONGEST_ROUTE = 4096  # its cost at mean weights; more is finer, but leaves less of the 16 bits for clashes
 _RANGE = 16  # a weight begins an era within this factor of the mean

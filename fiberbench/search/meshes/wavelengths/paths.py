@@ -9,7 +9,7 @@ from fiberbench.arrays.sorting import runs
 from fiberbench.graphs.lighting import Lighting
 from fiberbench.graphs.traffic import Traffic
 from fiberbench.model import Ints, Routes
-from fiberbench.search.meshes.routing import Indices
+from fiberbench.search.meshes.wavelengths.routing import Indices
 
 _FIELDS = ("lane", "begin", "hops", "room", "source", "target", "demand", "heft")
 _SPARE_HOPS = 2_000_000  # beyond twice the first routes', at 12 bytes each; more allow longer detours

@@ -7,9 +7,9 @@ import numpy as np
 from fiberbench.model import Ints
 from fiberbench.race import MeshRace
 from fiberbench.search.chance import Random
-from fiberbench.search.meshes.effort import Effort
-from fiberbench.search.meshes.recolor import Coloring
-from fiberbench.search.meshes.swaps import swaps_of
+from fiberbench.search.meshes.fibers.effort import Effort
+from fiberbench.search.meshes.fibers.recolor import Coloring
+from fiberbench.search.meshes.fibers.swaps import swaps_of
 
 _MOVES_AT_ONCE = 4_000  # between two looks at the clock, and at the plan
 _HOPS_BEFORE_SWAPS = 1_000_000  # small meshes settle before it would pay to look for swaps
@@ -71,7 +71,8 @@ class Tightener:
         spare = np.flatnonzero(fibers > self.floor)
         held = np.maximum(self.coloring.usage - (fibers[:, None] - 1), 0).sum(axis=1)
         luck = 1 + (np.random.PCG64(self._seed()).random_raw(len(spare)) >> np.uint64(54)).astype(np.int64)
-        return spare[np.argsort(held[spare] * luck / self.traffic.length[spare], kind="stable")]
+        ranked: Ints = spare[np.argsort(held[spare] * luck / self.traffic.length[spare], kind="stable")]
+        return ranked
 
     def _settle(self, fibers: Ints) -> tuple[int, int]:
         coloring, race = self.coloring, self.race

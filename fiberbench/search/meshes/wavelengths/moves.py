@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from fiberbench.model import Ints
 from fiberbench.runtime.jit import kernel, step
 from fiberbench.search.chance import Random, random_bits
-from fiberbench.search.meshes.board import (
+from fiberbench.search.meshes.wavelengths.board import (
     Board,
     Journals,
     catch_up,
@@ -15,9 +15,9 @@ from fiberbench.search.meshes.board import (
     price,
     unlist,
 )
-from fiberbench.search.meshes.corridors import Corridors
-from fiberbench.search.meshes.paths import Paths
-from fiberbench.search.meshes.routing import (
+from fiberbench.search.meshes.wavelengths.corridors import Corridors
+from fiberbench.search.meshes.wavelengths.paths import Paths
+from fiberbench.search.meshes.wavelengths.routing import (
     Indices,
     Network,
     cheapest_along,
@@ -26,8 +26,8 @@ from fiberbench.search.meshes.routing import (
     start_at,
     trace,
 )
-from fiberbench.search.meshes.signals import announce, announced
-from fiberbench.search.meshes.vectors import INFINITE, prefetch, unsigned
+from fiberbench.search.meshes.wavelengths.signals import announce, announced
+from fiberbench.search.meshes.wavelengths.vectors import INFINITE, prefetch, unsigned
 
 _MOST_PASSES = 24  # over all arcs, there and back; more would find longer detours, and hold up the clock
 _NEWS_EVERY = 4  # moves; more often, and the threads' caches would fight over the counters

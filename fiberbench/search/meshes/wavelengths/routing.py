@@ -9,7 +9,7 @@ from fiberbench.graphs.graph import Graph
 from fiberbench.graphs.traffic import Traffic
 from fiberbench.model import Ints
 from fiberbench.runtime.jit import step
-from fiberbench.search.meshes.vectors import (
+from fiberbench.search.meshes.wavelengths.vectors import (
     LANES,
     Costs,
     filled,

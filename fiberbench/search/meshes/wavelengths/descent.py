@@ -7,8 +7,8 @@ from contextlib import suppress
 from fiberbench.model import Ints
 from fiberbench.race import MeshRace
 from fiberbench.runtime.deadline import Deadline, OutOfTime
-from fiberbench.search.meshes.crew import Crew
-from fiberbench.search.meshes.negotiation import Negotiation
+from fiberbench.search.meshes.wavelengths.crew import Crew
+from fiberbench.search.meshes.wavelengths.negotiation import Negotiation
 
 _LIGHTPATHS_PER_THREAD = 500  # with fewer, threads would spend their time on each other's news
 _MOST_THREADS = 8  # each reads what all others do, so more would add little

@@ -15,7 +15,7 @@ from fiberbench.graphs.traffic import Traffic
 from fiberbench.model import Ints
 from fiberbench.runtime.jit import kernel, step
 from fiberbench.search.chance import Random, random_bits
-from fiberbench.search.meshes.swaps import Swaps, no_swaps
+from fiberbench.search.meshes.fibers.swaps import Swaps, no_swaps
 
 Table = NDArray[np.int32]
 Snapshot = tuple[Choices, Ints, Ints, Table]

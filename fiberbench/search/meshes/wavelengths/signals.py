@@ -6,7 +6,7 @@ from numba import types
 
 from fiberbench.model import Ints
 from fiberbench.runtime.jit import step
-from fiberbench.search.meshes.vectors import operation
+from fiberbench.search.meshes.wavelengths.vectors import operation
 
 APART = 16  # counters, so that each has a cache line to itself
 

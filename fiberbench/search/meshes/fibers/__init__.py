@@ -1,0 +1,1 @@
+"""For the least fiber. It begins in ``shorten``."""

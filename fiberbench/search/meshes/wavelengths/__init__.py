@@ -1,0 +1,1 @@
+"""For the fewest wavelengths. It begins in ``descent``."""
