@@ -22,7 +22,8 @@ _HOTTEST, _COLDEST = 0.25, 0.04  # in mean link lengths
 _WALKS_PER_LINK = 15  # in one cooling
 _STEPS = (20_000, 8)  # tried and taken in one walk; longer walks measure less, and are undone more often
 _PASSES, _ROUNDS, _MOST_ROUNDS = 10, 3, 12  # more than _ROUNDS only for what may be a candidate
-_UNLIMITED = 2**62
+_HINT_ROUNDS = 50  # a hint lies far from the last flows, and is known to fit
+_RESTART_ALLOWANCE = 2 * ONE  # for the tolls at a start, which are not measured
 _MOST_REMEMBERED = 50_000
 
 Candidate = tuple[Ints, Choices, Ints]
@@ -40,9 +41,13 @@ class Designer:
         self.ground = Ground(length, floor, ends, begins, stable_order(ends.ravel()) // 2)
         self._slope = np.zeros(len(fibers))
         self._least_tolls = self._reprice()
-        self.fibers, self.cost = fibers, int(fibers @ length)
-        self._lowest = self.cost
         self._known: dict[bytes, int] = {}
+        self.start_from(fibers)
+
+    def start_from(self, fibers: Ints) -> None:
+        """These must have room for some routing. The planes stay, so a new start catches up quickly."""
+        self.fibers, self.cost = fibers, int(fibers @ self.ground.length) + _RESTART_ALLOWANCE
+        self._lowest = self.cost
 
     def cool(self, hints: list[Ints]) -> Iterator[Candidate | None]:
         """After each walk: fibers shorter than the race's that nothing overflows, if it ended at such.
@@ -60,11 +65,11 @@ class Designer:
                 self.ground, planes.slope, values, fibers, heat, self._lowest, _STEPS, self.random
             )
             self.effort.spend(tried // 2 + 500)
-            most, fits = self.cost + 3 * heat, False
+            most, fits, rounds = self.cost + 3 * heat, False, _ROUNDS
             with suppress(IndexError):
-                fibers, guess, most = hints.pop(), 0, _UNLIMITED
+                fibers, guess, rounds = hints.pop(), 0, _HINT_ROUNDS
             if (cost := self._known.get(fibers.tobytes())) is None:
-                cost, fits = self._measure(fibers, guess, most)
+                cost, fits = self._measure(fibers, guess, most, rounds)
             if cost <= most:
                 self.fibers, self.cost = fibers, cost
                 self._known[fibers.tobytes()] = cost
@@ -72,11 +77,10 @@ class Designer:
             is_wanted = fits and self.traffic.new_length(fibers) < self.race.value
             yield (fibers, *rounded(self.traffic, self.splits)) if is_wanted else None
 
-    def _measure(self, fibers: Ints, guess: int, most: int) -> tuple[int, bool]:
+    def _measure(self, fibers: Ints, guess: int, most: int, rounds: int) -> tuple[int, bool]:
         """The cost, at least until it is known to be above ``most``, and whether nothing overflows."""
         length, is_short = int(fibers @ self.ground.length), self.traffic.new_length(fibers) < self.race.value
         cost, slope, fits = guess, None, False
-        rounds = _ROUNDS if most < _UNLIMITED else 4 * _MOST_ROUNDS
         for done in range(1, max(rounds, _MOST_ROUNDS) + 1):
             fits = balance(self.splits, self.market, fibers, _PASSES) * self.traffic.width < 0.5
             height = self._reprice(fibers) - self._least_tolls

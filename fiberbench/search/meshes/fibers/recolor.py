@@ -41,7 +41,7 @@ class Rules(NamedTuple):
 
 _FIXED = Rules(rise=8, idle=0, decay=8, memory=0)
 _FREE = Rules(
-    rise=24, idle=36, decay=48, memory=63
+    rise=150, idle=40, decay=32, memory=63
 )  # the links' mean weights become prices that steer routes
 
 

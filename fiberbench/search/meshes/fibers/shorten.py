@@ -20,7 +20,7 @@ from fiberbench.search.meshes.fibers.tighten import PATIENCE, Tightener
 _ROUTES_DRAINED, _MOST_HOPS = 8, 10_000_000  # for each demand, and on the routes of all
 _FIRST_DRAIN_SWEEPS = 48
 _DESCENT_SWEEPS = 200  # before each cooling
-_COLORING_PATIENCE = 400  # sweeps: fibers that are nearly all full take long to color
+_COLORING_PATIENCE = 500  # sweeps: fibers that are nearly all full take long to color
 _MOST_WAITING = 40
 _MOST_DESIGN_WORK = 5e7  # links² × (links + demands): beyond, it takes minutes to get ahead of draining
 
@@ -68,8 +68,14 @@ def shorten(
         queue = _Queue(race, effort, random)
         while True:
             from_best(traffic).descend(_DESCENT_SWEEPS * len(route))
+            before = race.value
             for candidate in designer.cool([] if hints is None else hints):
                 queue.serve(candidate)
+            if race.value == before:  # a walk seldom changes which links are dark, but a new start does
+                route[:] = choices.first[traffic.demand_of]
+                drain(traffic, choices, route, sweeps << 3, effort, random)
+                load = np.bincount(choices.routes.take(route).links, minlength=traffic.links)
+                designer.start_from(np.maximum(-(-load // traffic.width), traffic.laid))
 
 
 class _Queue:
