@@ -15,13 +15,14 @@ from fiberbench.model import Ints
 from fiberbench.race import MeshRace
 from fiberbench.search.chance import Random
 from fiberbench.search.meshes.fibers.effort import Effort
-from fiberbench.search.meshes.fibers.overflow import balance, open_market, reprice, rounded
+from fiberbench.search.meshes.fibers.overflow import Floats, balance, open_market, reprice, rounded
 from fiberbench.search.meshes.fibers.planes import ONE, Ground, Planes, wander
 
 _HOTTEST, _COLDEST = 0.25, 0.04  # in mean link lengths
 _WALKS_PER_LINK = 15  # in one cooling
 _STEPS = (20_000, 8)  # tried and taken in one walk; longer walks measure less, and are undone more often
 _PASSES, _ROUNDS, _MOST_ROUNDS = 10, 3, 12  # more than _ROUNDS only for what may be a candidate
+_MARGIN = 0.008  # of a fiber, kept free on each link up to half a lightpath: full fibers are hard to color
 _HINT_ROUNDS = 50  # a hint lies far from the last flows, and is known to fit
 _RESTART_ALLOWANCE = 2 * ONE  # for the tolls at a start, which are not measured
 _MOST_REMEMBERED = 50_000
@@ -40,7 +41,7 @@ class Designer:
         begins = first_of_each(ends.ravel(), race.traffic.nodes)
         self.ground = Ground(length, floor, ends, begins, stable_order(ends.ravel()) // 2)
         self._slope = np.zeros(len(fibers))
-        self._least_tolls = self._reprice()
+        self._least_tolls = self._reprice(np.zeros(len(fibers)))
         self._known: dict[bytes, int] = {}
         self.start_from(fibers)
 
@@ -81,9 +82,11 @@ class Designer:
         """The cost, at least until it is known to be above ``most``, and whether nothing overflows."""
         length, is_short = int(fibers @ self.ground.length), self.traffic.new_length(fibers) < self.race.value
         cost, slope, fits = guess, None, False
+        margin = min(_MARGIN, 0.5 / self.traffic.width)
+        room = np.maximum(fibers - margin, self.traffic.least_load / self.traffic.width)
         for done in range(1, max(rounds, _MOST_ROUNDS) + 1):
-            fits = balance(self.splits, self.market, fibers, _PASSES) * self.traffic.width < 0.5
-            height = self._reprice(fibers) - self._least_tolls
+            fits = balance(self.splits, self.market, room, _PASSES) < 0.5 / self.traffic.width + 2 * margin
+            height = self._reprice(room) - self._least_tolls
             if (value := length + int(height * ONE)) > cost:
                 cost, slope = value, np.rint(self._slope * ONE).astype(np.int64)
             if fits or cost > most or (done >= rounds and not (is_short and cost < self._lowest + ONE // 2)):
@@ -92,9 +95,8 @@ class Designer:
             self.planes.add(slope, cost - length, fibers)
         return cost, fits
 
-    def _reprice(self, fibers: Ints | None = None) -> float:
+    def _reprice(self, fibers: Floats) -> float:
         traffic = self.traffic
-        fibers = traffic.laid if fibers is None else fibers
         self.effort.spend(_PASSES * len(self.splits.demand))
         return reprice(
             self.splits, self.market, (traffic.graph, traffic.length, traffic.reach), fibers, self._slope

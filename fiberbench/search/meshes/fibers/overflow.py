@@ -87,7 +87,7 @@ def rounded(traffic: Traffic, splits: Splits) -> tuple[Choices, Ints]:
 
 
 @kernel
-def balance(splits: Splits, market: Market, fibers: Ints, passes: int) -> float:
+def balance(splits: Splits, market: Market, fibers: Floats, passes: int) -> float:
     """Return the overflow that is left, in fibers."""
     mark = np.full(len(fibers), -1)
     for _ in range(passes):
@@ -142,7 +142,7 @@ def _level(splits: Splits, market: Market, row: int, mark: Ints) -> None:
 
 @kernel
 def reprice(
-    splits: Splits, market: Market, network: tuple[Graph, Ints, int], fibers: Ints, slope: Floats
+    splits: Splits, market: Market, network: tuple[Graph, Ints, int], fibers: Floats, slope: Floats
 ) -> float:
     """Give each demand its cheapest route at the multipliers, which are left in ``slope``.
 
