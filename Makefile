@@ -1,5 +1,5 @@
 PYTHON ?= python3
-# A folder with known.csv and the files that it lists; files that are absent are skipped.
+# For reach, quality and rwa: a folder with known.csv and the files that it lists. Absent files are skipped.
 CASES ?= instances
 
 BIN := .venv/bin

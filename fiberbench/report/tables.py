@@ -148,16 +148,17 @@ def paired(section: Section) -> Table:
 
 
 def boxing_by_load(section: Section) -> Table:
-    """Where the approximation scheme overtakes Simple."""
+    """Whether the approximation scheme gains on Simple as the load rises."""
     pair, rows = ("simple", "boxing"), []
-    lines = [trial for trial in section.shapes().get("lines", ()) if all(map(trial.is_answered_by, pair))]
+    proven = (trial for trial in section.shapes().get("lines", ()) if trial.facts.proven)
+    lines = [trial for trial in proven if all(map(trial.is_answered_by, pair))]
     levels = grouped(lines, lambda trial: (int(trial.facts.peak_fibers).bit_length() - 1) // 2)
     for level, trials in sorted((level, trials) for level, trials in levels.items() if level >= 0):
-        means = {name: f"{fmean(trial.ratio_to_bound(name) for trial in trials):.3f}" for name in pair}
+        means = {name: f"{fmean(trial.ratio(name) for trial in trials):.3f}" for name in pair}
         shorter = sum(trial.value("boxing") < trial.value("simple") for trial in trials)
         counts = {COUNT: f"{len(trials):,}", "boxing shorter": f"{shorter:,}"}
         rows.append({"fibers at the peak": f"{4**level:,} to {4 ** (level + 1) - 1:,}"} | means | counts)
-    note = "Mean value / lower bound on lines, by ⌈load/μ⌉ on the busiest link."
+    note = "Mean true ratio on the proven lines that both answered, by ⌈load/μ⌉ on the busiest link."
     title, figures = "Boxing against simple, by load", (COUNT, *pair, "boxing shorter")
     return Table("boxing-by-load", title, note, rows, ("fibers at the peak",), figures)
 

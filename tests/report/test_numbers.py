@@ -96,7 +96,7 @@ EXPECTED = {
     "boxing-by-load": """
         fibers at the peak|n|simple|boxing|boxing shorter
         4 to 15|2|1.300|1.150|2
-        64 to 255|3|1.933|1.150|3""",
+        64 to 255|2|1.900|1.100|2""",
 }
 
 
