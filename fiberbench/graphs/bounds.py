@@ -13,7 +13,7 @@ def length_bound(traffic: Traffic) -> Bound:
     wavelengths = traffic.mesh.required_wavelengths()
     by_link = traffic.new_length(-(-traffic.least_load // wavelengths))
     volume = int(traffic.routes.total(traffic.length) @ traffic.copies)
-    in_all = -(-volume // wavelengths) - _dot(traffic.laid, traffic.length)
+    in_all = -(-volume // wavelengths) - exact_dot(traffic.laid, traffic.length)
     if by_link >= in_all:
         return Bound(by_link, LOAD_BOUND)
     return Bound(in_all, "the lightpaths' shortest routes, divided among a fiber's wavelengths")
@@ -35,7 +35,7 @@ def price_bound(traffic: Traffic, prices: Ints, reason: str) -> Bound:
     free = traffic.is_free
     cost = traffic.routes.total(prices)
     cost[free] = cheapest_costs(traffic.graph, prices, traffic.source[free], traffic.target[free])
-    value = -(-_dot(cost, traffic.copies) // max(_dot(prices, traffic.laid), 1))
+    value = -(-exact_dot(cost, traffic.copies) // max(exact_dot(prices, traffic.laid), 1))
     return Bound(value, reason, {"prices": prices.tolist()})
 
 
@@ -72,6 +72,6 @@ def _node_bounds(traffic: Traffic) -> list[Bound]:
     return bounds
 
 
-def _dot(one: Ints, other: Ints) -> int:
+def exact_dot(one: Ints, other: Ints) -> int:
     """In Python's integers, which cannot overflow."""
     return sum(a * b for a, b in zip(one.tolist(), other.tolist(), strict=True))

@@ -34,15 +34,13 @@ def choices_of(
 ) -> Choices:
     """Up to so many routes within reach, by rising length or ``cost``. Every demand gets at least one."""
     free, nothing = np.flatnonzero(traffic.is_free), np.zeros(0, dtype=np.int64)
-    cost = traffic.length if cost is None else cost
     owners, hops, links = [nothing], [nothing], [nothing]
     for target, places in by_node(traffic.target[free]):
         if deadline is not None:
             deadline.check()
         demands = free[places]
-        costs, lengths = (
-            (each, tree_from(traffic.backward, each, target)[0]) for each in (cost, traffic.length)
-        )
+        lengths = traffic.length, tree_from(traffic.backward, traffic.length, target)[0]
+        costs = lengths if cost is None else (cost, tree_from(traffic.backward, cost, target)[0])
         found = _enumerate(
             traffic.graph, costs, lengths, traffic.reach, traffic.source[demands], target, most
         )

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fiberbench.arrays.sorting import stable_order
 from fiberbench.errors import counted
+from fiberbench.graphs.bounds import exact_dot
 from fiberbench.graphs.flows import Columns, Floats, Market, balance, with_routes
 from fiberbench.graphs.traffic import Traffic
 from fiberbench.graphs.within_reach import cheapest_within_reach
@@ -54,10 +54,9 @@ class Flow:
     """The demands, split among routes. Some must be free."""
 
     def __init__(self, traffic: Traffic) -> None:
-        free = np.flatnonzero(traffic.is_free)
-        self.traffic, self.free = traffic, free[stable_order(traffic.source[free])]
+        self.traffic, self.free = traffic, traffic.free_by_source
         routes, flow = traffic.routes.take(self.free), traffic.copies[self.free].astype(float)
-        self.columns = Columns(np.arange(len(free) + 1), routes.begins, routes.links, flow)
+        self.columns = Columns(np.arange(len(self.free) + 1), routes.begins, routes.links, flow)
         self.fibers, self.load = traffic.laid.astype(float), traffic.load_of(traffic.copies).astype(float)
 
     @property
@@ -112,7 +111,7 @@ class Flow:
         with_ties = prices * traffic.nodes + 1  # settled by the fewest links
         routes = cheapest_within_reach(traffic, with_ties, self.free, deadline)
         cost = int(routes.total(prices) @ traffic.copies[self.free]) + int(prices @ traffic.fixed_load)
-        return _Proof(prices, routes, cost, sum((prices * traffic.laid).tolist()))
+        return _Proof(prices, routes, cost, exact_dot(prices, traffic.laid))
 
     def _balance(self, routes: Routes, market: Market, passes: int, deadline: Deadline) -> None:
         columns = self.columns = with_routes(self.columns, routes)

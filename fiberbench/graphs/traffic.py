@@ -7,6 +7,7 @@ from typing import get_args
 import numpy as np
 from numpy.typing import NDArray
 
+from fiberbench.arrays.sorting import stable_order
 from fiberbench.errors import CannotPack, InputError
 from fiberbench.graphs.graph import Graph, graph_of
 from fiberbench.graphs.lighting import Lighting
@@ -85,6 +86,12 @@ class Traffic:
     def has_free_routes(self) -> bool:
         return bool(self.is_free.any())
 
+    @cached_property
+    def free_by_source(self) -> Ints:
+        """The free demands, so ordered that one tree of cheapest routes serves a run of them."""
+        free = np.flatnonzero(self.is_free)
+        return free[stable_order(self.source[free])]
+
     def pinned(self) -> "Traffic":
         """With every demand fixed to its entry in ``routes``."""
         return replace(self, is_pinned=True) if self.has_free_routes else self
@@ -120,6 +127,11 @@ class Traffic:
         if not self.has_free_routes:
             useful = min(useful, int(self.routes.total(self.fixed_load - 1).max(initial=0)) + 1)
         return self.checked_width(max(1, min(self.mesh.required_wavelengths(), useful)))
+
+    @cached_property
+    def fewest_fibers(self) -> Ints:
+        """By link: what every plan for the least fiber has, the laid ones included."""
+        return np.maximum(-(-self.least_load // self.width), self.laid)
 
     def checked_width(self, wavelengths: int) -> int:
         if self.links * wavelengths > limits.MAX_MESH_CELLS:

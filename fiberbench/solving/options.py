@@ -20,6 +20,10 @@ class Options(NamedTuple):
     epsilon: float | None
     solver: str | None
 
+    @property
+    def moves(self) -> int | None:
+        return None if self.iterations is None else self.iterations * MOVES_PER_ITERATION
+
 
 def checked_options(
     time_limit: float | None = None,

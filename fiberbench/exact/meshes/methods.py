@@ -4,6 +4,7 @@ from fiberbench.engines.engine import Engine
 from fiberbench.engines.findings import INFEASIBLE, Finding
 from fiberbench.exact import sizes
 from fiberbench.exact.meshes.flows import Flows
+from fiberbench.exact.running import run_model
 from fiberbench.model import Bound, Ints
 from fiberbench.race import MeshRace
 from fiberbench.runtime.deadline import Deadline
@@ -51,15 +52,5 @@ def _solve(race: MeshRace, deadline: Deadline, engine: Engine) -> None:
     """When the race only asks whether some value suffices, so does the model."""
     enough = race.enough
     model = full_model(race) if enough is None else Flows(race.traffic, enough, enough)
-    reason = f"{engine}, on the {model.name} model"
-
-    def report(finding: Finding) -> None:
-        if finding.values is not None:
-            race.offer(model.decode(finding.values))
-        if finding.bound == INFEASIBLE and enough is not None:
-            race.prove(Bound(enough + 1, reason))
-        elif finding.bound is not None and finding.bound != INFEASIBLE and enough is None:
-            race.prove(Bound(finding.bound * model.unit, reason))
-
-    if race.remaining and (program := sizes.built(model, deadline)):
-        engine.run(program, model.encode(race.best), deadline, report)
+    if race.remaining:
+        run_model(race, model, engine, deadline)

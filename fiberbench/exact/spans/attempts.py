@@ -7,6 +7,7 @@ from fiberbench.engines.findings import INFEASIBLE, Finding
 from fiberbench.engines.program import Program
 from fiberbench.engines.relaxation import Relaxed, Separator
 from fiberbench.exact.formulation import Formulation
+from fiberbench.exact.running import run_model
 from fiberbench.exact.sizes import built
 from fiberbench.exact.spans.given_fibers import GivenFibers
 from fiberbench.exact.spans.start_grouped import StartGrouped
@@ -86,16 +87,4 @@ def packing_model(race: PackingRace) -> GivenFibers:
 
 
 def pack(race: PackingRace, engine: Engine, deadline: Deadline) -> None:
-    model = packing_model(race)
-    reason = f"{engine}, on the {model.name} model"
-
-    def report(finding: Finding) -> None:
-        if finding.values is not None:
-            race.offer(model.decode(finding.values))
-        if finding.bound == INFEASIBLE and race.enough is not None:
-            race.prove(Bound(race.enough + 1, reason))
-        elif finding.bound is not None and finding.bound != INFEASIBLE and race.enough is None:
-            race.prove(Bound(finding.bound, reason))
-
-    if program := built(model, deadline):
-        engine.run(program, model.encode(race.best), deadline, report)
+    run_model(race, packing_model(race), engine, deadline)

@@ -7,15 +7,14 @@ from fiberbench.exact.meshes.methods import bound_by_pooling, prove_in_reach
 from fiberbench.model import Ints
 from fiberbench.race import MeshRace
 from fiberbench.search.meshes.fibers.shorten import shorten
-from fiberbench.solving.options import MOVES_PER_ITERATION, Options
+from fiberbench.solving.options import Options
 
 _FIRST_SEARCH_SECONDS = 0.3
 _POOLING_SHARE = 0.6  # of one core's time: the bound gains little after that
 
 
 def search(race: MeshRace, options: Options) -> None:
-    moves = None if options.iterations is None else options.iterations * MOVES_PER_ITERATION
-    shorten(race, race.share(1), options.seed, moves)
+    shorten(race, race.share(1), options.seed, options.moves)
 
 
 def auto(race: MeshRace, options: Options) -> None:

@@ -6,7 +6,7 @@ from fiberbench.exact.meshes.methods import prove_in_reach
 from fiberbench.graphs.prices import Flow
 from fiberbench.race import MeshRace
 from fiberbench.search.meshes.wavelengths.descent import Descent
-from fiberbench.solving.options import MOVES_PER_ITERATION, Options
+from fiberbench.solving.options import Options
 
 _BOUND_SHARE, _TOLL_SHARE = 0.4, 0.2  # of the time left, which only very large meshes use up
 _MOVES_BEFORE_MODEL = 1000  # for each lightpath; fewer would start a solver for what the search soon finds
@@ -14,10 +14,7 @@ _MODEL_SHARE = 0.7
 
 
 def search(race: MeshRace, options: Options) -> None:
-    if options.iterations is None:
-        _descent(race, options.seed, options.threads).run()
-    else:
-        _descent(race, options.seed, 1).run(options.iterations * MOVES_PER_ITERATION)
+    _descent(race, options.seed, options.threads if options.moves is None else 1).run(options.moves)
 
 
 def auto(race: MeshRace, options: Options) -> None:

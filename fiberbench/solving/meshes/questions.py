@@ -9,7 +9,7 @@ import numpy as np
 from fiberbench.errors import InvalidPlan
 from fiberbench.exact.formulation import Formulation
 from fiberbench.exact.meshes.methods import full_model
-from fiberbench.graphs.bounds import length_bound, wavelength_bound
+from fiberbench.graphs.bounds import exact_dot, length_bound, wavelength_bound
 from fiberbench.graphs.lighting import Lighting
 from fiberbench.graphs.shapes import Outline, walk_of
 from fiberbench.graphs.traffic import Traffic, traffic_of
@@ -82,8 +82,7 @@ class LeastMeshFiber(_OnMesh):
 
     @property
     def laid_length(self) -> Number:
-        pairs = zip(self.traffic.laid.tolist(), self.traffic.length.tolist(), strict=True)
-        return self.shown(sum(fibers * length for fibers, length in pairs))
+        return self.shown(exact_dot(self.traffic.laid, self.traffic.length))
 
     def bound(self) -> Bound:
         return length_bound(self.traffic)

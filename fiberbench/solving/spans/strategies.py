@@ -11,7 +11,7 @@ from fiberbench.race import LengthRace, PackingRace
 from fiberbench.search.spans.anneal import anneal
 from fiberbench.search.spans.retrack import TOLLS, retrack
 from fiberbench.solving.engines import cpsat_engine, milp_engine
-from fiberbench.solving.options import MOVES_PER_ITERATION, Options
+from fiberbench.solving.options import Options
 from fiberbench.solving.spans.starts import offer_approximations, offer_best_fit
 
 
@@ -19,8 +19,7 @@ def search(race: LengthRace, options: Options) -> None:
     offer_approximations(race)
     for toll in TOLLS:
         retrack(race, race.share(1), toll)
-    moves = None if options.iterations is None else options.iterations * MOVES_PER_ITERATION
-    anneal(race, race.share(1), options.seed, moves)
+    anneal(race, race.share(1), options.seed, options.moves)
 
 
 def cpsat(race: LengthRace, options: Options) -> None:

@@ -32,14 +32,16 @@ Candidate = tuple[Ints, Choices, Ints]
 
 
 class Designer:
-    def __init__(self, race: MeshRace, fibers: Ints, floor: Ints, effort: Effort, random: Random) -> None:
+    def __init__(self, race: MeshRace, fibers: Ints, effort: Effort, random: Random) -> None:
         self.race, self.traffic, self.effort, self.random = race, race.traffic, effort, random
         self.splits, self.market = open_market(race.traffic)
         self.planes = Planes(race.traffic)
         ends = race.traffic.mesh.links - 1
         length = np.maximum(np.rint(self.market.length * ONE).astype(np.int64), 1)
         begins = first_of_each(ends.ravel(), race.traffic.nodes)
-        self.ground = Ground(length, floor, ends, begins, stable_order(ends.ravel()) // 2)
+        self.ground = Ground(
+            length, race.traffic.fewest_fibers, ends, begins, stable_order(ends.ravel()) // 2
+        )
         self._slope = np.zeros(len(fibers))
         self._least_tolls = self._reprice(np.zeros(len(fibers)))
         self._known: dict[bytes, int] = {}

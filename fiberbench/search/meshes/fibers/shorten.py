@@ -41,9 +41,8 @@ def shorten(
 
     def color(routed: Traffic) -> None:
         """On given routes, the load bound can nearly always be met."""
-        tightener = from_best(routed)
-        if traffic.new_length(tightener.floor) < race.value:
-            tightener.fit(tightener.floor, PATIENCE, race.value)
+        if traffic.new_length(routed.fewest_fibers) < race.value:
+            from_best(routed).fit(routed.fewest_fibers, PATIENCE, race.value)
 
     def reroute(sweeps: int) -> None:
         drain(traffic, choices, route, sweeps, effort, random)
@@ -63,8 +62,7 @@ def shorten(
             sweeps += sweeps // 2
         for doubling in range(4):
             reroute(sweeps << doubling)
-        best = from_best(traffic)
-        designer = Designer(race, best.coloring.fibers, best.floor, effort, random)
+        designer = Designer(race, traffic.fibers_of(race.best), effort, random)
         queue = _Queue(race, effort, random)
         while True:
             from_best(traffic).descend(_DESCENT_SWEEPS * len(route))

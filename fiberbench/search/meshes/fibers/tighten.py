@@ -23,7 +23,6 @@ class Tightener:
     def __init__(self, race: MeshRace, coloring: Coloring, effort: Effort, random: Random) -> None:
         self.race, self.coloring, self.effort, self.random = race, coloring, effort, random
         self.traffic = traffic = coloring.traffic
-        self.floor = np.maximum(-(-traffic.least_load // traffic.width), traffic.laid)
         self._hops = int(traffic.routes.hops @ traffic.copies)
         self._is_large = self._hops > _HOPS_BEFORE_SWAPS // 4
         self._hops_to_swaps, self._sweeps_to_renewal = _HOPS_BEFORE_SWAPS, _SWEEPS_PER_RENEWAL
@@ -68,7 +67,7 @@ class Tightener:
     def _spare_links(self) -> Ints:
         """Those above the floor, roughly by how few lightpaths their last fiber holds for its length."""
         fibers = self.coloring.fibers
-        spare = np.flatnonzero(fibers > self.floor)
+        spare = np.flatnonzero(fibers > self.traffic.fewest_fibers)
         held = np.maximum(self.coloring.usage - (fibers[:, None] - 1), 0).sum(axis=1)
         luck = 1 + (np.random.PCG64(self._seed()).random_raw(len(spare)) >> np.uint64(54)).astype(np.int64)
         ranked: Ints = spare[np.argsort(held[spare] * luck / self.traffic.length[spare], kind="stable")]
