@@ -10,6 +10,7 @@ import re
 import shutil
 import sys
 import sysconfig
+import tempfile
 import time
 from collections.abc import Mapping
 from contextlib import suppress
@@ -23,6 +24,7 @@ _PACKAGE = str(Path(__file__).parent.parent) + os.sep
 _LIBRARIES = (*map(sysconfig.get_path, ("stdlib", "purelib", "platlib")), _PACKAGE, "<frozen")
 _NO_INPUTS = (*_LIBRARIES, "/proc/", "/sys/", "/dev/")
 _STARTS = ("subprocess.Popen", "os.system", "os.exec", "os.posix_spawn")
+_MOST_PROBES = 200  # a slower clock may make an output pass for an input, which only costs a new run
 
 
 def changed(inputs: Mapping[str, str]) -> str | None:
@@ -43,11 +45,26 @@ def _stamp(name: str) -> str:
     return ""
 
 
+def _now_for_files() -> int:
+    """A time after that of every file so far, and not after that of any file to come.
+
+    Files are stamped by a clock that lags by up to a tick, so this waits until it has caught up.
+    """
+    now = time.time_ns()
+    with suppress(OSError), tempfile.NamedTemporaryFile() as probe:
+        for _ in range(_MOST_PROBES):
+            if os.fstat(probe.fileno()).st_mtime_ns >= now:
+                break
+            time.sleep(0.001)
+            os.utime(probe.name)
+    return now
+
+
 class Watch:
     """One for a process, since an audit hook cannot be removed."""
 
     def __init__(self) -> None:
-        self._began = time.time_ns()
+        self._began = _now_for_files()
         self._variables = dict(os.environ)
         self._seen: set[str] = set()
         self._passed: set[str] = set()

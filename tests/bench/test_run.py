@@ -125,12 +125,29 @@ def test_the_inputs_of_a_function_are_seen(tmp_path):
     for name in ("data", "argument", "tool", "log", "unused"):
         (tmp_path / name).write_text("#!/bin/sh\necho 1\n")
         (tmp_path / name).chmod(0o700)
-    (tmp_path / "watched.py").write_text(
-        WATCHED.replace("watch = ", "import time; time.sleep(0.05); watch = ")
-    )
+    (tmp_path / "watched.py").write_text(WATCHED)
     out = subprocess.check_output([sys.executable, "watched.py"], cwd=tmp_path, text=True)
     names = [Path(name).name for name in out.split() if name[0] in "$|" or name.startswith(str(tmp_path))]
     assert names == ["$ASKED", "argument", "data", "tool", "|"]
+
+
+AT_THE_START = """
+from fiberbench.bench.inputs import Watch
+import os
+from pathlib import Path
+Path("before").write_text("an input")
+os.close(os.open("draft", os.O_CREAT))
+watch = Watch()
+os.utime("draft"), os.rename("draft", "after")  # no file is opened, as if another program wrote it
+Path("before").read_text(), Path("after").read_text()
+print(*(Path(name).name for name in watch.news()))
+"""
+
+
+def test_inputs_and_outputs_are_told_apart_within_a_tick_of_the_file_clock(tmp_path):
+    for _ in range(5):  # the start may fall anywhere in a tick
+        out = subprocess.check_output([sys.executable, "-c", AT_THE_START], cwd=tmp_path, text=True)
+        assert out.split() == ["before"]
 
 
 def test_a_stopped_run_starts_again_if_an_input_has_changed(cli, monkeypatch):
