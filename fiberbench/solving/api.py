@@ -100,7 +100,7 @@ def _run(
         plan, seconds = _timed(lambda: question.plan_from(custom.call(name, function, instance, options)))
         return _judge(question, name, plan, bound, seconds)
 
-    row = catalog.find(algorithm, question.problem, question.network, question.outline)
+    row = catalog.find(algorithm, question.problem, question.network, lambda: question.outline)
     for option in ("epsilon", "iterations", "solver"):
         if getattr(options, option) is not None and option not in row.options:
             warnings.warn(f"{row.name} takes no {option}; it is ignored", InputWarning, stacklevel=3)

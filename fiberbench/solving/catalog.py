@@ -157,12 +157,16 @@ def algorithms_for(problem: Problem, network: Network = "spans") -> dict[str, Al
     return {row.name: row for row in ALGORITHMS if (row.problem, row.network) == (problem, network)}
 
 
-def find(name: str, problem: Problem, network: Network = "spans", outline: str = "") -> Algorithm:
-    """With an ``outline``, a message suggests only what applies to it."""
+def find(
+    name: str, problem: Problem, network: Network = "spans", outline: Callable[[], str] | None = None
+) -> Algorithm:
+    """With an ``outline``, a message suggests only what applies to it. Only a message works it out."""
     known = algorithms_for(problem, network)
     if name in known:
         return known[name]
-    known = {key: row for key, row in known.items() if not outline or row.applies(problem, network, outline)}
+    if outline is not None:
+        found = outline()
+        known = {key: row for key, row in known.items() if row.applies(problem, network, found)}
     if not (rows := [row for row in ALGORITHMS if row.name == name]):
         raise unknown_name("algorithm", name, known)
     if any(row.network == network for row in rows):
