@@ -15,4 +15,4 @@ class Provenance(NamedTuple):
     has_times: bool = False
     """The spans were typed as times from 0, with the end not included."""
     routing: str = ""
-    """On a mesh: where its fixed routes come from, to end the sentence "optimal holds on ..."."""
+    """Where the fixed routes come from, to end the sentence "optimal holds on ..."."""

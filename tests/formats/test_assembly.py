@@ -7,7 +7,7 @@ from pathlib import Path
 import networkx
 import pytest
 
-from fiberbench import InputError, Instance, Mesh, pack, solve, write, write_plan
+from fiberbench import InputError, Instance, Mesh, assumptions, pack, solve, write, write_plan
 from tests.formats.saving import DEMANDS, LINE, MESH, RING, text, warned
 
 pytestmark = pytest.mark.filterwarnings("ignore::fiberbench.InputWarning")
@@ -58,6 +58,34 @@ def test_a_stated_route_binds(load, network, route):
     assert paths(warned(load(demands, network=network, switching=True))) == ["ADCB", "DC"]
     free = warned(load(demands, network=network, switching=True, route="free"), "leaves 1 demand of 2")
     assert (paths(free), free.provenance.routing) == (["ADCB", None], "the routes that the file states")
+
+
+@pytest.mark.parametrize(
+    ("network", "switching"), [(RING, False), (RING, True), (MESH, True)], ids=["ring", "switched", "mesh"]
+)
+@pytest.mark.parametrize(
+    ("cells", "routes"),
+    [
+        ("Alder | Birch,no", "the routes that the file states"),
+        ("Dunmore,no", "the shortest routes through the nodes that the file names"),
+        (",yes", "the shortest disjoint routes"),
+        ("Alder | Birch,yes", "the routes that the file states and the shortest disjoint routes"),
+    ],
+)
+def test_the_verdict_says_where_routes_come_from(load, network, switching, cells, routes):
+    demands = f"from,to,route,protected\nAlder,Birch,{cells}\nDunmore,Cedar,,\n"
+    said = assumptions(load(demands, network=network, switching=switching))["routes"]
+    assert said == f"optimal holds on {routes}, and otherwise shortest routes"
+    if switching:
+        free = warned(load(demands, network=network, switching=True, route="free"), f"on {routes}$")
+        assert assumptions(free)["routes"].startswith(f"optimal holds on {routes} for ")
+
+
+def test_a_loose_route_that_is_given_up_binds_nothing(load):
+    demands, network = "from,to,route,loose\nAlder,Birch,Elm,yes\n", MESH + "Cedar,Elm,5\n"
+    mesh = warned(load(demands, network=network), "loose route of row 2 is ignored")
+    assert (paths(mesh), mesh.provenance.routing) == (["AB"], "shortest routes")
+    assert paths(warned(load(demands, network=network, route="free"), "is ignored")) == [None]
 
 
 def test_a_route_is_loose_unless_it_says_no(load):

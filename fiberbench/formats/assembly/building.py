@@ -24,8 +24,10 @@ class Posed(NamedTuple):
     how: str = ""
     has_size: bool = True
     """A line whose size was only inferred from the demands may grow to hold the fibers."""
-    stated: Sequence[int] = ()
+    bound: Sequence[int] = ()
     """On a line or ring: the demands, from 0, that ``--route free`` may not move."""
+    bound_to: str = ""
+    """Where their routes come from."""
     is_free_by_default: bool = False
 
 
@@ -44,11 +46,10 @@ def on_network(
 ) -> Posed:
     is_line = not (network.is_mesh or network.is_ring or network.is_corridor or flags.switching)
     typed = len(demands.count)
-    demands, bound = (granted_on_a_line if is_line else granted)(demands, network, flags.reach)
+    demands, bound, bound_to = (granted_on_a_line if is_line else granted)(demands, network, flags.reach)
     twins = len(demands.count) - typed
-    asked = f"; {len(bound):,} routed as the file asks" * bool(
-        bound
-    ) + f", {twins:,} of them as protection" * bool(twins)
+    asked = f"; {len(bound):,} routed as the file asks" * bool(bound)
+    asked += f", {twins:,} of them as protection" * bool(twins)
     if network.is_mesh:
         routes: list[list[int] | None] = [None] * len(demands.count)
         for row, route in bound.items():
@@ -56,7 +57,8 @@ def on_network(
         ends = np.column_stack((demands.source + 1, demands.destination + 1, demands.count))
         with placed(demands.file):
             mesh = network.whole(flags.reach).replace(demands=ends, routes=routes, ids=demands.ids, **fields)
-            return Posed(switching.with_routes(mesh, flags.route, is_free_by_default), "node names" + asked)
+            mesh = switching.with_routes(mesh, flags.route, is_free_by_default, bound_to)
+        return Posed(mesh, "node names" + asked)
     spans = spans_of(demands, bound, network, flags.route == "clockwise", flags.reach)
     ids = demands.ids
     if network.is_corridor:  # demands and rows no longer go one to one
@@ -66,13 +68,15 @@ def on_network(
     origin = Provenance(
         unit=network.draft.unit,
         backward=frozenset((np.flatnonzero(spans.is_backward) + 1).tolist()),
-        routing=switching.routing_of(bool(bound), usual * (len(bound) < len(demands.count))) * has_choice,
+        routing=switching.routing_of(bound_to, usual * (len(bound) < len(demands.count))) * has_choice,
     )
     rows = np.column_stack((spans.first, spans.last, demands.count[spans.row]))
     with placed(demands.file):
         instance = Instance(demands=rows, ids=ids, provenance=origin, **fields, **network.span_fields())
-    stated = np.flatnonzero(np.isin(spans.row, list(bound))).tolist()
-    return Posed(instance, spans.how + asked, stated=stated, is_free_by_default=is_free_by_default)
+    kept = np.flatnonzero(np.isin(spans.row, list(bound))).tolist()
+    return Posed(
+        instance, spans.how + asked, bound=kept, bound_to=bound_to, is_free_by_default=is_free_by_default
+    )
 
 
 def finished(posed: Posed, fibers: GivenFibers | None, network: Network | None, flags: Flags) -> AnyInstance:
@@ -121,6 +125,6 @@ def _switched(instance: Instance, posed: Posed, network: Network | None, flags: 
         if points is not None:
             mesh = mesh.replace(coordinates=[points[node] for node in network.order])
     if flags.route == "free" or (flags.route is None and posed.is_free_by_default):
-        mesh = switching.freed(mesh, np.array(posed.stated, dtype=np.int64))
-        return switching.with_routes(mesh.replace(reach=flags.reach), flags.route, is_free_by_default=True)
+        mesh = switching.freed(mesh, np.array(posed.bound, dtype=np.int64)).replace(reach=flags.reach)
+        return switching.with_routes(mesh, flags.route, is_free_by_default=True, bound_to=posed.bound_to)
     return mesh.replace(reach=flags.reach)

@@ -36,7 +36,7 @@ def fiber_spans(
         for end in table.form:
             is_away = whole.position[whole.nodes.column(table, end)] < 0
             table.refuse(is_away, "{!r} is not on the corridor", table.texts(end))
-    fibers, bound = granted(demands_in(table, count, network.draft, network.nodes), network, None)
+    fibers, bound, _ = granted(demands_in(table, count, network.draft, network.nodes), network, None)
     if not is_clockwise:
         bound = _single_links(fibers, network) | bound
     spans = spans_of(fibers, bound, network, is_clockwise)
@@ -57,7 +57,8 @@ def fibers_on_links(table: Table, mesh: Mesh) -> Ints:
         raise InputError(
             f"{table.place}: on a mesh, fibers need the names of their end nodes, not link numbers"
         )
-    fibers, bound = granted(demands_in(table, counts_in(table), network.draft, network.nodes), network, None)
+    count = counts_in(table)
+    fibers, bound, _ = granted(demands_in(table, count, network.draft, network.nodes), network, None)
     direct = _single_links(fibers, network)
     parallel, rows_on = defaultdict(list), defaultdict(list)
     for link, ends in enumerate(network.draft.links):

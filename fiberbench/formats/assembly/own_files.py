@@ -6,7 +6,7 @@ from fiberbench.errors import InputError
 from fiberbench.formats import instance_json
 from fiberbench.formats.assembly.building import Posed, span_fields
 from fiberbench.formats.assembly.network import Network, network_of
-from fiberbench.formats.assembly.switching import with_routes
+from fiberbench.formats.assembly.switching import STATED, with_routes
 from fiberbench.formats.drafts import NetworkDraft
 from fiberbench.formats.files import placed, warn
 from fiberbench.formats.flags import Flags
@@ -33,13 +33,12 @@ def from_mesh_file(source: Source, flags: Flags) -> Posed:
             raise InputError("a mesh file has its own links, so it takes no --network or --corridor")
         fields = _flagged(instance_json.mesh_fields(source.text), source, flags)
         fields["reach"] = flags.reach or fields.get("reach")
-        return Posed(with_routes(Mesh(**fields), flags.route, is_free_by_default=True))
+        return Posed(with_routes(Mesh(**fields), flags.route, is_free_by_default=True, bound_to=STATED))
 
 
 def _flagged(fields: dict[str, Any], source: Source, flags: Flags) -> dict[str, Any]:
     if flags.line_rate is not None:
-        doubt = f"{source.path}: --line-rate is ignored: the file counts lightpaths"
-        warn(doubt)
+        warn(f"{source.path}: --line-rate is ignored: the file counts lightpaths")
     unit = fields["provenance"].unit
     if flags.reach is not None and unit not in ("", "km"):
         warn(f"{source.path}: --reach is taken in {unit}, the file's unit")

@@ -7,7 +7,10 @@ from fiberbench.formats.files import warn
 from fiberbench.formats.flags import Route
 from fiberbench.model import Instance, Ints, Mesh, Routes, limits
 
-STATED, SHORTEST = "the routes that the file states", "shortest routes"
+STATED = "the routes that the file states"
+THROUGH = "the shortest routes through the nodes that the file names"
+DISJOINT = "the shortest disjoint routes"
+SHORTEST = "shortest routes"
 
 
 def switched(instance: Instance) -> Mesh:
@@ -55,25 +58,24 @@ def fibers_by_link(fibers: Ints, size: int) -> Ints:
     return covering
 
 
-def with_routes(mesh: Mesh, route: Route | None, is_free_by_default: bool) -> Mesh:
-    """Fix the demands that have no route yet, unless they are to be free."""
+def with_routes(mesh: Mesh, route: Route | None, is_free_by_default: bool, bound_to: str) -> Mesh:
+    """Fix the demands that have no route yet, unless they are to be free. ``bound_to`` names the others."""
     if route == "clockwise":
         raise InputError("--route clockwise needs a ring, and this is a mesh; choose shortest or free")
-    stated, total = int(np.count_nonzero(mesh.routes.hops)), len(mesh.demands)
-    if route == "free" and stated:
-        message = f"--route free leaves {counted(stated, 'demand')} of {total:,} on {STATED}"
-        warn(message)
-    is_fixed = stated < total and (route == "shortest" or (route is None and not is_free_by_default))
+    bound, total = int(np.count_nonzero(mesh.routes.hops)), len(mesh.demands)
+    if route == "free" and bound:
+        warn(f"--route free leaves {counted(bound, 'demand')} of {total:,} on {bound_to}")
+    is_fixed = bound < total and (route == "shortest" or (route is None and not is_free_by_default))
     if is_fixed:
         from fiberbench.graphs.traffic import with_shortest_routes
 
         mesh = with_shortest_routes(mesh)
-    routing = routing_of(bool(stated), SHORTEST * is_fixed)
+    routing = routing_of(bound_to * bool(bound), SHORTEST * is_fixed)
     return mesh.replace(provenance=mesh.provenance._replace(routing=routing))
 
 
-def routing_of(has_stated: bool, others: str) -> str:
-    return ", and otherwise ".join(filter(None, (STATED * has_stated, others)))
+def routing_of(bound_to: str, others: str) -> str:
+    return ", and otherwise ".join(filter(None, (bound_to, others)))
 
 
 def freed(mesh: Mesh, kept: Ints) -> Mesh:

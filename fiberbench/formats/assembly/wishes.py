@@ -1,11 +1,14 @@
 """Routes for the demands that state one, are protected, or must keep apart from others."""
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from fiberbench.formats.assembly.network import Network
+from fiberbench.formats.assembly.switching import DISJOINT, STATED, THROUGH
 from fiberbench.formats.demands import Demands, Wish
 from fiberbench.formats.files import placed, warn
 
@@ -13,10 +16,17 @@ Bound = dict[int, list[int]]
 """The links of a route, by its demand's row. Both count from 0."""
 
 
-def granted(demands: Demands, network: Network, reach: float | None) -> tuple[Demands, Bound]:
+class Granted(NamedTuple):
+    demands: Demands
+    bound: Bound
+    routing: str = ""
+    """Where the bound routes come from, to end the sentence "optimal holds on ..."."""
+
+
+def granted(demands: Demands, network: Network, reach: float | None) -> Granted:
     """Each protected demand is followed by a second one, with the same ends and count."""
     if not (wishes := demands.wishes):
-        return demands, {}
+        return Granted(demands, {})
     from fiberbench.graphs.disjoint import Request, routes_for
 
     copies = np.ones(len(demands.count), dtype=np.int64)
@@ -40,10 +50,29 @@ def granted(demands: Demands, network: Network, reach: float | None) -> tuple[De
         routes = routes_for(
             mesh, list(requests.values()), [(place[one], place[other]) for one, other in apart]
         )
-    return _with_twins(demands, origin.tolist()), dict(zip(requests, routes, strict=True))
+    rivals, bound, kinds = {row for pair in apart for row in pair}, {}, set()
+    for (row, request), route in zip(requests.items(), routes, strict=True):
+        nodes = [request.source]
+        for link in route:
+            nodes.append(sum(network.draft.links[link]) - nodes[-1])
+        if request.via and request.stops == nodes:
+            kinds.add(STATED)
+        elif row in rivals:
+            kinds.add(DISJOINT)
+        elif _passes(nodes, request.stops):
+            kinds.add(THROUGH)
+        else:
+            continue  # its loose route was given up, so it runs like a demand without one
+        bound[row] = route
+    routing = " and ".join(kind for kind in (STATED, THROUGH, DISJOINT) if kind in kinds)
+    return Granted(_with_twins(demands, origin.tolist()), bound, routing)
 
 
-def granted_on_a_line(demands: Demands, line: Network, reach: float | None) -> tuple[Demands, Bound]:
+def _passes(nodes: Sequence[int], stops: Sequence[int]) -> bool:
+    return [node for node in nodes if node in stops] == list(stops)
+
+
+def granted_on_a_line(demands: Demands, line: Network, reach: float | None) -> Granted:
     """A line has no second route to give. Its sheet may still mark what is protected by other means."""
     if not any(wish.is_protected or wish.apart_from for wish in demands.wishes.values()):
         return granted(demands, line, reach)
@@ -54,8 +83,7 @@ def granted_on_a_line(demands: Demands, line: Network, reach: float | None) -> t
     except NoSuchRoute as error:
         wishes = {row: Wish(wish.via, wish.is_loose) for row, wish in demands.wishes.items() if wish.via}
         plain = granted(replace(demands, wishes=wishes), line, reach)
-        doubt = f"{error}. This is a line, so no demand is protected or kept disjoint"
-        warn(doubt)
+        warn(f"{error}. This is a line, so no demand is protected or kept disjoint")
         return plain
 
 
