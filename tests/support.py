@@ -2,14 +2,32 @@
 
 import json
 import random
+import time
 from collections import Counter
 from functools import cache
 from itertools import combinations, product
 from pathlib import Path
 
+import psutil
+
 from fiberbench import Instance
 
 ROOT = Path(__file__).parent.parent
+
+
+def wait_for(condition):
+    """Long enough for a busy machine that must compile first."""
+    deadline = time.monotonic() + 600
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+def has_ended(pid):
+    try:
+        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
 
 
 def links_of(span, links):

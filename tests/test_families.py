@@ -51,7 +51,7 @@ def test_families_are_the_same_on_every_machine():
 def test_a_built_optimum_is_the_optimum(family):
     for seed in range(5):
         instance, optimum = generate_with_optimum(family, 7 + seed, 40, 2 + seed % 2, seed)
-        result = (pack if family == "pack-planted" else solve)(instance, "milp")
+        result = (pack if family == "pack-planted" else solve)(instance, "milp", time_limit=60)
         assert (result.value, result.optimal) == (optimum, True)
 
 

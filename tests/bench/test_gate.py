@@ -107,6 +107,14 @@ def test_the_unit_is_the_best_of_a_whole_run(monkeypatch):
     assert [calibrator.around(lambda: Outcome("ok")).unit_seconds for _ in range(2)] == [1, 1]
 
 
+@pytest.fixture
+def steady_unit(monkeypatch):
+    """A real unit follows the machine's load, which a sleep or a time that is written in does not."""
+    for module in ("calibration", "gate.speed"):
+        monkeypatch.setattr(f"fiberbench.bench.{module}.unit_seconds", lambda repeat=1: 0.1)
+
+
+@pytest.mark.usefixtures("steady_unit")
 def test_only_the_code_that_ran_clears_a_slow_run(cli, cases):
     assert cli("bench", "cases/9.json", "-a", "quick=boxing[epsilon=1]", "--out", "good")[0] == 0
     shutil.copytree("good", "slow")
@@ -171,6 +179,7 @@ def test_another_seed_is_no_excuse_for_an_algorithm_that_ignores_it():
     ]
 
 
+@pytest.mark.usefixtures("steady_unit")
 def test_a_worse_and_a_slower_algorithm_fail_the_gate(cli, cases):
     def bench(folder, seconds, answer):
         Path("mine.py").write_text(MINE.format(seconds=seconds, answer=answer))

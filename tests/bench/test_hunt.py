@@ -93,7 +93,7 @@ def test_a_survey_finds_one_bad_instance_among_hundreds_and_shrinks_it(monkeypat
     search._survey()
     best = search.finds[0].specimen
     assert pack(best.instance, "cover").value == search.finds[0].score > 2
-    assert (best.size <= 14, pack(best.instance).value) == (True, 1)
+    assert (best.size <= 14, pack(best.instance, time_limit=60).value) == (True, 1)
 
 
 @pytest.mark.parametrize(
@@ -115,7 +115,7 @@ def test_the_command_saves_an_instance_with_the_ratio_it_reports(cli, algorithm,
     )
     found = read("w.json")
     run = pack if found.wavelengths is None else solve
-    ratio = run(found, algorithm).value / run(found, "cpsat").lower_bound
+    ratio = run(found, algorithm).value / run(found, "cpsat", time_limit=60).lower_bound
     assert (code, ratio > 1, found.lightpath_count <= 8) == (0, True, True)
     assert f"true ratio {ratio:.4f}" in out
     assert algorithm != "one.py:solve" or "tree" in flags or (found.links, found.lightpath_count) == (1, 2)

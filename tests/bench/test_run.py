@@ -3,7 +3,6 @@ import os
 import signal
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import psutil
@@ -14,7 +13,7 @@ from fiberbench.bench.cluster import attempt_remotely
 from fiberbench.bench.journal import Journal
 from fiberbench.bench.outcome import Outcome
 from fiberbench.bench.row_files import read_rows
-from tests import support
+from tests.support import has_ended, least_fiber, wait_for
 
 PROGRAM = [sys.executable, "-m", "fiberbench"]
 LOGGING = """
@@ -43,18 +42,11 @@ def calls():
     return sorted(map(int, Path("log").read_text().split()))
 
 
-def wait_for(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
-
-
 def test_true_ratios_are_against_the_optimum(cli, cases):
-    code, out, _ = cli("bench", cases, "-a", "simple", "--out", "out", "--jobs", 2)
+    code, out, _ = cli("bench", cases, "-a", "simple", "--out", "out", "--jobs", 2, "--time-limit", 100)
     assert (code, "4 proven, 0 unproven" in out) == (0, True)
     for row, path in zip(read_rows(Path("out/ratios.csv")), sorted(Path(cases).iterdir()), strict=True):
-        assert row.best_known == row.lower_bound == support.least_fiber(read(path))
+        assert row.best_known == row.lower_bound == least_fiber(read(path))
         assert row.ratio_low == row.ratio_high == pytest.approx(row.value / row.best_known)
     assert json.loads(Path("out/run.json").read_text())["finished"]
 
@@ -65,7 +57,7 @@ def test_failures_harm_no_other_row(cli, cases):
         "def solve(instance):\n"
         "    size = instance.lightpath_count\n"
         "    while size == 6: pass\n"
-        "    if size == 7: os.abort()\n"
+        "    if size == 7: os.kill(os.getpid(), 9)\n"  # unlike abort, it waits for no core dump
         "    return [0] * size if size == 8 else range(size)\n"
         "def other(instance):\n"
         "    raise KeyError('oops')\n"
@@ -193,7 +185,7 @@ def test_a_killed_run_goes_on_and_a_finished_one_runs_again(cli, cases):
     finally:
         first.kill()
         first.wait()
-    wait_for(lambda: not any(child.is_running() and child.status() != "zombie" for child in children))
+    wait_for(lambda: all(has_ended(child.pid) for child in children))
     with Path("results/latest/journal.jsonl").open("a") as journal:
         journal.write('{"key": "torn')
     Path("log.hold").unlink()

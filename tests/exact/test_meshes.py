@@ -39,7 +39,8 @@ def test_the_optimum_is_that_of_brute_force(algorithm, problem):
 def test_a_reach_rules_out_a_route_whose_links_are_each_on_one_within_reach(algorithm):
     links = [[1, 2], [1, 2], [2, 3], [2, 3]]
     mesh = Mesh(["A", "B", "C"], links, [[1, 3]], 1, lengths=[1, 2, 1, 2], laid=[0, 1, 0, 1])
-    assert [solve(mesh.replace(reach=reach), algorithm).lower_bound for reach in (4, 3, 2)] == [0, 1, 2]
+    results = [solve(mesh.replace(reach=reach), algorithm, time_limit=60) for reach in (4, 3, 2)]
+    assert [result.lower_bound for result in results] == [0, 1, 2]
 
 
 @pytest.mark.parametrize("algorithm", EXACT)

@@ -101,8 +101,10 @@ def test_the_question_of_a_length_is_answered_at_the_optimum():
 @pytest.mark.parametrize("algorithm", ["cpsat", "milp", "textbook"])
 def test_a_load_of_two_can_need_three_wavelengths_on_a_ring(algorithm):
     triangle = [[1, 2], [2, 3], [3, 1]]
-    assert solve(Instance.ring(triangle, 2, links=3), algorithm).lower_bound == 5
-    assert solve(Instance.ring(triangle, 3, links=3), algorithm).plan.fibers.tolist() == [[1, 3]]
+    assert solve(Instance.ring(triangle, 2, links=3), algorithm, time_limit=60).lower_bound == 5
+    assert solve(Instance.ring(triangle, 3, links=3), algorithm, time_limit=60).plan.fibers.tolist() == [
+        [1, 3]
+    ]
 
 
 def test_a_plan_can_be_written_into_each_model():

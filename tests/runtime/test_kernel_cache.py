@@ -58,7 +58,7 @@ def test_a_damaged_file_is_compiled_again(toy):
     toy()
     (file,) = Path().glob("*.kernel")
     good = file.read_bytes()
-    for damaged in (b"", good[:500], good[:2000] + bytes(50) + good[2050:]):
+    for damaged in (b"", good[:500], good[:2000] + bytes([good[2000] ^ 1]) + good[2001:]):
         file.write_bytes(damaged)
         assert [toy(), toy()] == [(111, True), (111, False)]
 

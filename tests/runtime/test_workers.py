@@ -1,12 +1,10 @@
 import os
 import sys
-import time
-from pathlib import Path
 
-import psutil
 import pytest
 
 from fiberbench.runtime.workers import Worker, WorkerFailed
+from tests.support import has_ended, wait_for
 
 
 @pytest.fixture
@@ -39,7 +37,7 @@ def test_a_crash_is_seen_and_ends_what_the_call_started(worker, tmp_path):
     crash = f"""
 import os, time
 if not (child := os.fork()):
-    time.sleep(100)
+    time.sleep(1000)
     os._exit(0)
 with open({str(tmp_path / "pid")!r}, "w") as file:
     file.write(str(child))
@@ -47,9 +45,4 @@ os._exit(7)
 """
     with pytest.raises(WorkerFailed, match="exit code 7"):
         worker.call(exec, crash, {}, timeout=60)
-    child, deadline = int(Path(tmp_path, "pid").read_text()), time.monotonic() + 30
-    with pytest.raises(psutil.NoSuchProcess):  # noqa: PT012
-        while time.monotonic() < deadline:
-            if psutil.Process(child).status() == "zombie":
-                raise psutil.NoSuchProcess(child)
-            time.sleep(0.02)
+    wait_for(lambda: has_ended(int((tmp_path / "pid").read_text())))

@@ -59,14 +59,17 @@ def test_independent_parts_add_up():
     parts = [
         [first + shift, last + shift] for shift in (0, 5, 20) for first, last in ([1, 5], [1, 3], [3, 5])
     ]
-    result = solve(Instance.line(parts, 2), "milp")
+    result = solve(Instance.line(parts, 2), "milp", time_limit=60)
     assert (result.value, result.lower_bound) == (24, 24)
 
 
 def test_a_number_of_wavelengths_is_decided():
     for instance, optimum in support.known_cases("pack"):
         assert pack(instance, wavelengths=optimum, time_limit=60).value <= optimum
-        assert optimum == 1 or pack(instance, "milp", wavelengths=optimum - 1).lower_bound == optimum
+        assert (
+            optimum == 1
+            or pack(instance, "milp", wavelengths=optimum - 1, time_limit=60).lower_bound == optimum
+        )
 
 
 @pytest.mark.parametrize("algorithm", ["auto", "cpsat", "milp", "search"])
