@@ -24,7 +24,7 @@ from fiberbench.solving.parameters import with_parameters
 RUN_FORMAT = "fiberbench-run/1"
 
 
-def manifest_of(lineup: Lineup, where: str) -> dict[str, Any]:
+def manifest_of(lineup: Lineup, where: str, threads: int = 1) -> dict[str, Any]:
     """Its paths are absolute, except in the file."""
     entries = lineup.entries
     builtins = {each.name: each for entry in entries for each in entry.settings.algorithms if not each.is_own}
@@ -46,6 +46,7 @@ def manifest_of(lineup: Lineup, where: str) -> dict[str, Any]:
             "memory_gb": round(psutil.virtual_memory().total / 2**30),
         },
         "where": where,
+        "threads": threads,
         "seeds": sorted(
             {each.settings.seed + step for each in entries for step in range(each.settings.repeats)}
         ),

@@ -19,6 +19,8 @@ class Pool(NamedTuple):
     slots: Callable[[], int]
     """How many jobs can run at once."""
     description: str
+    threads: int = 1
+    """For each job."""
 
 
 @contextmanager
@@ -28,14 +30,15 @@ def local_pool(processes: int) -> Iterator[Pool]:
     if processes > cores:
         warnings.warn(f"there are {cores} cores, so {cores} jobs run at once", InputWarning, stacklevel=3)
     processes, calibrator = min(processes, cores), Calibrator()
+    threads = cores // processes
     with closing(Crew()) as crew, ThreadPoolExecutor(processes) as executor:
 
         def submit(job: Job) -> Future[Outcome]:
-            work = partial(attempt, job._replace(threads=cores // processes), crew)
+            work = partial(attempt, job._replace(threads=threads), crew)
             return executor.submit(calibrator.around, work)
 
         try:
-            yield Pool(submit, lambda: processes, f"{counted(processes, 'job')} at a time")
+            yield Pool(submit, lambda: processes, f"{counted(processes, 'job')} at a time", threads)
         except BaseException:
             crew.stopping.set()
             executor.shutdown(cancel_futures=True)

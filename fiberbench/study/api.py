@@ -75,7 +75,7 @@ def benchmark(
         cluster_pool(scheduler) if scheduler else local_pool(jobs) as pool,
         open_journal(folder, fresh) as journal,
     ):
-        run, manifest = Run(lineup, journal), manifest_of(lineup, pool.description)
+        run, manifest = Run(lineup, journal), manifest_of(lineup, pool.description, pool.threads)
         if folder:
             write_manifest(folder, manifest)
             clear_report(folder)

@@ -69,6 +69,35 @@ def test_slowdowns_and_growth():
     assert verdicts(timing(10, 1, 0.15), timing(100, 10, 15)) == ["grows faster"]
 
 
+def test_noise_does_not_pass_for_growth():
+    def growth(small, large):
+        return verdicts(
+            *(Timing("a", "b", *each, None, noise=0.03) for each in ((10, *small), (100, *large)))
+        )
+
+    assert growth((0.24, 0.06), (0.07, 0.09)) == []  # the large one is as quick as it was
+    assert growth((0.1, 0.04), (1, 1.5)) == []  # the small one is too short to tell
+    assert growth((0.24, 0.06), (0.07, 0.15)) == ["grows faster"]
+
+
+def test_each_row_keeps_its_best_time(tmp_path, monkeypatch):
+    seconds = iter([1, 9, 9, 2])
+    monkeypatch.setattr(Stopwatch, "_recall", lambda *_: ())
+    monkeypatch.setattr(Stopwatch, "_seconds", lambda *_: next(seconds))
+    again = Stopwatch(tmp_path).timer_for([[ROW], [ROW._replace(instance="other")]])
+    assert [again(), again()] == [10, 3]
+
+
+def test_a_row_is_measured_again_on_as_many_threads(cli, cases, monkeypatch):
+    for module in ("pools", "gate.timings"):
+        monkeypatch.setattr(f"fiberbench.bench.{module}.available_cores", lambda: 3)
+    cli("bench", "cases/6.json", "-a", "simple", "--out", "out")
+    monkeypatch.setattr(
+        "fiberbench.bench.gate.timings.attempt", lambda job, _: Outcome("ok", seconds=job.threads)
+    )
+    assert Stopwatch(Path("out")).timer_for([read_rows(Path("out/ratios.csv"))])() == 3
+
+
 def test_a_slower_machine_is_no_regression(tmp_path):
     (timing,) = of_rows(
         Stopwatch(tmp_path), [ROW._replace(seconds=5, unit_seconds=0.5)], [ROW._replace(unit_seconds=0.1)]

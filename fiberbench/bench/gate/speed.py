@@ -58,9 +58,9 @@ def _suspects(timings: Sequence[Timing]) -> Iterator[tuple[int, Change]]:
         if (
             small[:2] == large[:2]
             and min(small.now, small.baseline) > GROWTH_FLOOR
-            and large.now > large.baseline
+            and large.now > large.baseline + large.noise
         ):
             before, now = large.baseline / small.baseline, large.now / small.now
-            if now > EXTRA_GROWTH * before:
+            if large.now / (small.now + small.noise) > EXTRA_GROWTH * before:
                 where = f"{large.series}, {small.size:,} to {large.size:,}"
                 yield index, Change("grows faster", large.algorithm, where, f"×{before:.1f}", f"×{now:.1f}")

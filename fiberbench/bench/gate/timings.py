@@ -23,6 +23,7 @@ from fiberbench.bench.user_code import Code
 from fiberbench.bench.versions import code_stamp
 from fiberbench.bench.workloads import Workload, code_of_timings, read_timings
 from fiberbench.errors import InputError
+from fiberbench.runtime.clock import available_cores
 
 # Units that are never held against a timing. More hides the slowdown of a quick call; less means more
 # measuring again. A row is timed once, and a workload is the best of several rounds.
@@ -38,6 +39,7 @@ class Stopwatch:
         self._crew = Crew()
         self._manifest: dict[str, Any] = {}
         self._recalled = cache(self._recall)
+        self._best: dict[Row, float] = {}
         self.code: str | None = None
         """The stamp of the code that made the run, if it says."""
         with suppress(InputError, KeyError):
@@ -51,11 +53,16 @@ class Stopwatch:
         self._crew.close()
 
     def timer_for(self, runs: Sequence[Sequence[Row]]) -> Callable[[], float] | None:
-        """``runs`` are one algorithm's, by instance."""
-        recalled = self._recalled(runs[0][0].algorithm, runs[0][0].kind == OWN)
-        return recalled and (
-            lambda: sum(fmean(self._seconds(row, *recalled) for row in rows) for rows in runs)
-        )
+        """``runs`` are one algorithm's, by instance. Each row keeps its best time, since on a noisy machine
+        no pass over many rows is quiet throughout."""
+        if (recalled := self._recalled(runs[0][0].algorithm, runs[0][0].kind == OWN)) is None:
+            return None
+
+        def best_seconds(row: Row) -> float:
+            self._best[row] = min(self._best.get(row, math.inf), self._seconds(row, *recalled))
+            return self._best[row]
+
+        return lambda: sum(fmean(map(best_seconds, rows)) for rows in runs)
 
     def _recall(self, name: str, is_own: bool) -> tuple[Contender, dict[str, Code]] | None:
         manifest = self._manifest
@@ -84,7 +91,8 @@ class Stopwatch:
                 limits = {key: saved[key] for key in Settings._fields if key in saved}
                 settings = Settings((contender,), **limits | {"seed": row.seed or 0})
                 _, task = tasks_of(Entry(case, settings), codes)
-                outcome = attempt(task.job(instance), self._crew)
+                threads = min(self._manifest.get("threads", 1), available_cores())
+                outcome = attempt(task.job(instance)._replace(threads=threads), self._crew)
                 if outcome.seconds is not None:
                     return outcome.seconds
         return math.inf
