@@ -16,7 +16,8 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 
 from fiberbench.bench.rows import grouped, ratio
 from fiberbench.report.canvas import INK, label
-from fiberbench.report.statistics import curve, profile
+from fiberbench.report.statistics import profile
+from fiberbench.report.sweeps import BY_SIZE, Sweep
 from fiberbench.report.trials import Field, Trial
 
 _WIDTH, _PANELS_ACROSS = 6.3, 3  # inches, as the text of a paper
@@ -31,6 +32,9 @@ class Panel(NamedTuple):
     field: Field
     trials: list[Trial]
     """Those that are drawn."""
+    unmatched: int = 0
+    """Those left out, so that all points of a curve rest on the same kinds of instance."""
+    is_joined: bool = True
 
 
 def in_panels(
@@ -48,8 +52,9 @@ def in_panels(
         axes.grid()
         axes.set_ylabel(up if (number - 1) % columns == 0 else "")
         axes.tick_params(labelleft=(number - 1) % columns == 0)
+        look = {"markersize": 4, "linestyle": "solid" if panel.is_joined else "none"}
         for name in panel.field.algorithms:
-            draw(axes, panel.trials, name, styles[name] | {"markersize": 4})
+            draw(axes, panel.trials, name, styles[name] | look)
     for axis in (figure.axes[0].xaxis, figure.axes[0].yaxis):
         if axis.get_scale() == "log":
             _plain_numbers(axis)
@@ -58,18 +63,8 @@ def in_panels(
     return figure
 
 
-def lightpaths(trial: Trial) -> float:
-    return trial.facts.lightpaths
-
-
-def wavelengths(trial: Trial) -> float:
-    return trial.facts.wavelengths or 0
-
-
-def ratio_against(
-    x: Callable[[Trial], float], per_decade: int, axes: Axes, trials: list[Trial], name: str, style: Any
-) -> None:
-    points = curve(trials, x, lambda trial: trial.ratio(name), per_decade)
+def ratio_along(sweep: Sweep, axes: Axes, trials: list[Trial], name: str, style: Any) -> None:
+    points = sweep.curve(trials, lambda trial: trial.ratio(name))
     axes.plot([point.x for point in points], [point.y.mean for point in points], **style)
     for at, estimate in points:
         if math.isfinite(estimate.margin):
@@ -91,7 +86,7 @@ def shares(axes: Axes, trials: list[Trial], name: str, style: Any) -> None:
 
 
 def scaling(axes: Axes, trials: list[Trial], name: str, style: Any) -> None:
-    points = curve(trials, lightpaths, lambda trial: math.log(max(trial.seconds(name), _SHORTEST_SECONDS)), 2)
+    points = BY_SIZE.curve(trials, lambda trial: math.log(max(trial.seconds(name), _SHORTEST_SECONDS)))
     axes.plot([point.x for point in points], [math.exp(point.y.mean) for point in points], **style)
     axes.set(xscale="log", yscale="log")
 
@@ -139,6 +134,7 @@ def spread(panels: Sequence[Panel], styles: Styles) -> Figure:
 def _plain_numbers(axis: Axis) -> None:
     """On a log axis, with labels between the powers of ten if it is short."""
     low, high = np.log10(axis.get_view_interval())
-    axis.set_major_locator(LogLocator(subs=(1, 2, 5)) if high - low < 1.5 else LogLocator(numticks=5))
+    between = (1, 2, 5) if high - low < 1.5 else (1, 3)
+    axis.set_major_locator(LogLocator(subs=between) if high - low < 2 else LogLocator(numticks=5))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.7f}".rstrip("0").rstrip(".")))
     axis.set_minor_formatter(NullFormatter())

@@ -1,8 +1,8 @@
 """The numbers of the tables and charts, as named values."""
 
 import math
-from collections.abc import Callable, Sequence
-from statistics import fmean, median, stdev
+from collections.abc import Sequence
+from statistics import fmean, median
 from typing import NamedTuple
 
 from scipy.special import stdtrit
@@ -29,16 +29,18 @@ class Estimate(NamedTuple):
         return self.mean - self.margin, self.mean + self.margin
 
 
-def estimate(values: Sequence[float]) -> Estimate:
-    """
+def estimate(values: Sequence[float], weights: Sequence[float] | None = None) -> Estimate:
+    """Unequal weights make the values count as fewer: Kish's effective sample size.
+
     >>> [round(end, 2) for end in estimate([1, 2, 3]).interval]
     [-0.48, 4.48]
     """
+    mean = fmean(values, weights)
     if len(values) < 2:
-        return Estimate(fmean(values), math.inf)
-    return Estimate(
-        fmean(values), float(stdtrit(len(values) - 1, 0.975)) * stdev(values) / math.sqrt(len(values))
-    )
+        return Estimate(mean, math.inf)
+    count = len(values) if weights is None else sum(weights) ** 2 / sum(each**2 for each in weights)
+    spread = fmean([(value - mean) ** 2 for value in values], weights)
+    return Estimate(mean, float(stdtrit(count - 1, 0.975)) * math.sqrt(spread / (count - 1)))
 
 
 class Summary(NamedTuple):
@@ -97,19 +99,6 @@ def worst_run(trials: Sequence[Trial], name: str) -> Row | None:
     """The highest true ratio in any repeat; on a tie, the smallest instance."""
     runs = (row for trial in trials for row in trial.runs.get(name, ()) if row.proven and row.ratio_low)
     return max(runs, key=lambda row: (row.ratio_low, -row.lightpaths), default=None)
-
-
-class Point(NamedTuple):
-    x: float
-    y: Estimate
-
-
-def curve(
-    trials: Sequence[Trial], x: Callable[[Trial], float], y: Callable[[Trial], float], per_decade: int
-) -> list[Point]:
-    """The mean of y, over instances of about the same x, at their median x."""
-    classes = sorted(grouped(trials, lambda trial: round(per_decade * math.log10(max(x(trial), 1)))).items())
-    return [Point(max(median(map(x, group)), 1), estimate(list(map(y, group)))) for _, group in classes]
 
 
 def profile(trials: Sequence[Trial], name: str) -> list[tuple[float, float]]:

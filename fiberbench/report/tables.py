@@ -62,11 +62,14 @@ def _worst_row(shape: str, trials: Sequence[Trial], columns: Cells) -> list[Cell
 def ratios_by_family(section: Section) -> Table:
     columns = headers_for(section.algorithms)
     rows = [
-        {ON: shape, "family": family} | _ratio_cells(summary_of(members, section.algorithms), columns)
+        {ON: shape, "family": family, LINKS: links}
+        | _ratio_cells(summary_of(members, section.algorithms), columns)
         for shape, trials in section.shapes().items()
-        for family, members in grouped(trials, lambda trial: trial.facts.family).items()
+        for family, alike in grouped(trials, lambda trial: trial.facts.family).items()
+        for links, members in by_links(section, alike).items()
     ]
-    return _wide(section, "families", "True ratios by family", f"{MEANS} {RANGES}", rows, (ON, "family"))
+    labels = ON, "family", LINKS
+    return _wide(section, "families", "True ratios by family", f"{MEANS} {RANGES}", rows, labels)
 
 
 def unproven_by_size(section: Section) -> Table:

@@ -1,6 +1,6 @@
 """Rows sorted into what may be compared: each instance once, and the same instances for everyone."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from statistics import fmean
 from typing import NamedTuple
 
@@ -138,10 +138,14 @@ def by_shape(trials: Sequence[Trial]) -> dict[str, list[Trial]]:
 def described(trials: Sequence[Trial], most: int = 4) -> str:
     """Which instances, for a caption."""
     families = list(dict.fromkeys(trial.facts.family for trial in trials))
-    sizes = sorted(trial.facts.lightpaths for trial in trials)
-    span = " to ".join(f"{size:,}" for size in dict.fromkeys(sizes[:1] + sizes[-1:]))
+    span = span_of(trial.facts.lightpaths for trial in trials)
     source = ", ".join(families) if len(families) <= most else f"{len(families)} families"
     return counted(len(trials), "instance") + f" of {span} lightpaths, from {source}" * bool(trials)
+
+
+def span_of(numbers: Iterable[int]) -> str:
+    ordered = sorted(numbers)
+    return " to ".join(f"{number:,}" for number in dict.fromkeys(ordered[:1] + ordered[-1:]))
 
 
 def _section_of(row: Row) -> str:

@@ -241,6 +241,10 @@ def test_latex_tables_compile_and_fit_the_page(tmp_path):
 
 def test_few_links_and_many_stand_apart():
     (section,) = sections_of([row._replace(links=31 if row.instance == "b" else 30) for row in ROWS])
+    assert [line[1:5] for line in tables.ratios_by_family(section).cells()[:2]] == [
+        ["f", "up to 30", "1", "1.200"],
+        ["f", "over 30", "1", "1.400"],
+    ]
     assert [line[1:5] for line in tables.ratios_by_size(section).cells()[:2]] == [
         ["under 100", "up to 30", "1", "1.200"],
         ["under 100", "over 30", "1", "1.400"],
