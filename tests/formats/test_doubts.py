@@ -32,7 +32,17 @@ def table(rows, *column):
         (("ITU channel", "C21", ""), "the solver chooses"),
         (("Status", "live", "Cancelled"), "every row is read"),
         (("Include?", "yes", "no"), "every row is read"),
+        (("Remark", "", "Cancelled"), "every row is read"),
+        (("Class", "1+1", "bronze"), "--column protected="),
+        (("Way", "CW", "ccw"), "the network decides"),
+        (("Kind", "", "one-way"), "the network decides"),
+        (("Width (GHz)", "50", "100"), "every lightpath takes one wavelength"),
+        (("Line rate", "100", "400"), "--line-rate GBPS is the same"),
+        (("Avoid", "B", ""), "a column 'route' names"),
+        (("Spare lambdas", "1", "2"), "only one column counts"),
+        (("System: nb of channels", "80", "80"), None),
         (("Status", "live", "ordered"), None),
+        (("Remark", "not cancelled", "unprotected"), None),
         (("Label", "A-C", "B-D"), None),
         (("Reach", "", ""), None),
     ],
@@ -49,6 +59,21 @@ def test_columns_of_demands(load, column, advice):
         (("Qty", "2", "1"), "--column laid="),
         (("Free channels", "40", "8"), "all fibers are empty and alike"),
         (("State", "up", "decommissioned"), "every row is read"),
+        (("Available", "yes", "no"), "every row is read"),
+        (("Used", "0", "2"), "all fibers are empty and alike"),
+        (("Used", "0", "0"), None),
+        *(
+            (column, "every link of a table carries both ways")
+            for column in [
+                ("One-way", "yes", ""),
+                ("Two way?", "yes", "no"),
+                ("Simplex", "", "x"),
+                ("Dir.", "A>Z", "both"),
+                ("Type", "", "one-way"),
+                ("Mode", "Unidirectional", "bidirectional"),
+            ]
+        ),
+        (("Type", "buried", "aerial"), None),
         (("State", "Oregon", "Delaware"), None),
         (("Fiber", "SSMF", "G.652"), None),
     ],
@@ -56,6 +81,71 @@ def test_columns_of_demands(load, column, advice):
 def test_columns_of_links(load, column, advice):
     mesh = load(table(DEMANDS), network=table(LINKS, *column))
     assert warned(mesh, *[f"is not applied; {advice}"] * bool(advice)).laid is None
+
+
+@pytest.mark.parametrize("network", [LINKS, LINKS[:-1]], ids=["mesh", "line"])
+@pytest.mark.parametrize(
+    ("fibers", "doubt"),
+    [
+        ("from,to,Fibers,Status\nA,B,2,retired", "'Status' is not applied; every row is read"),
+        ("from,to,Fibers,Lit\nA,B,2,1", "'Lit' is not applied; all fibers are empty"),
+        ("from,to,Fibers (in use)\nA,B,2", "is read as fibers that are there and empty"),
+        ("from,to,Fibers,Owner\nA,B,2,us", None),
+    ],
+)
+def test_columns_of_fibers(load, network, fibers, doubt):
+    warned(load(table(DEMANDS), network=table(network), fibers=fibers), *filter(None, [doubt]))
+
+
+@pytest.mark.parametrize(
+    ("demands", "lightpaths", "doubt"),
+    [
+        ("from,to,Traffic (kbps)\nA,C,250000000", 3, None),
+        ("from,to,Traffic [bit/s]\nA,C,2.5e11", 3, None),
+        ("from,to,Traffic,Unit\nA,C,250,Gbps", 3, None),
+        ("from,to,Traffic,Type\nA,C,250,T", 3, None),
+        (
+            "from,to,Traffic,Unit\nA,C,250,Gbps\nB,D,2,Tbps",
+            4,
+            "in Gbit/s, though the column 'Unit' says Tbit/s",
+        ),
+        ("In Tb/s\n\nfrom,to,Traffic\nA,C,2", 1, "in Gbit/s, though the title 'In Tb/s' says Tbit/s"),
+        ("In Tb/s\n\nfrom,to,Traffic (Gb/s)\nA,C,2", 1, None),
+        ("The 1.6 Tb/s upgrade\n\nfrom,to,Traffic\nA,C,250", 3, None),
+        ("from,to,Traffic (x100G)\nA,C,3", 1, "are read as they stand"),
+        ("from,to,Demand (in 100G)\nA,C,3", 1, "are read as they stand"),
+        ("from,to,Gbps,Route (avoid)\nA,C,100,D", 1, "is read as nodes to pass"),
+    ],
+)
+def test_what_qualifies_a_column_of_demands(load, demands, lightpaths, doubt):
+    mesh = load(demands, network=table(LINKS), line_rate=100)
+    assert warned(mesh, *filter(None, [doubt])).lightpath_count == lightpaths
+
+
+@pytest.mark.parametrize(
+    ("links", "doubt"),
+    [
+        ("from,to,Length,Unit\nA,B,10,km\nB,C,900,m", "in km, though the column 'Unit' says m"),
+        ("from,to,Length,Unit\nA,B,10,km\nB,C,9,km", None),
+        ("from,to,Length (mi),Unit\nA,B,10,miles\nB,C,9,mi", None),
+        ("from,to,Length (x100 km)\nA,B,10\nB,C,9", "are read as they stand"),
+        ("from,to,km,Fibers needed\nA,B,10,1\nB,C,9,1", "is read as fibers that are there"),
+        ("from,to,km,Fibers (new)\nA,B,10,1\nB,C,9,1", "is read as fibers that are there"),
+        ("from,to,km,Fibers (unused)\nA,B,10,1\nB,C,9,1", None),
+    ],
+)
+def test_what_qualifies_a_column_of_links(load, links, doubt):
+    warned(load("from,to\nA,C", network=links, switching=True), *filter(None, [doubt]))
+
+
+def test_a_factor_in_the_header_of_a_count(load):
+    warned(load("from,to,Count (thousands)\nA,C,3", network=table(LINKS)), "factor is not applied")
+    warned(load("from,to,Qty (x100G)\nA,C,3", network=table(LINKS)))
+
+
+def test_a_column_that_the_user_names_is_not_doubted(load):
+    links = "from,to,km,Fibers (new)\nA,C,10,1"
+    warned(load("from,to\nA,C", network=links, switching=True, columns={"laid": "Fibers (new)"}))
 
 
 def test_a_date_is_no_route_through_numbered_nodes(load):

@@ -7,7 +7,7 @@ import pytest
 import xlwt
 
 from fiberbench import InputError, read, solve
-from tests.formats.saving import DEMANDS, LINE, SPANS, grid, save_workbook, warned
+from tests.formats.saving import DEMANDS, LINE, RING, SPANS, grid, save_workbook, warned
 
 pytestmark = pytest.mark.filterwarnings("ignore::fiberbench.InputWarning")
 
@@ -54,14 +54,33 @@ def test_hidden_rows_are_named(load, tmp_path):
     assert warned(read(tmp_path / "d.xls"), "row 3: hidden").lightpaths.tolist() == [[1, 2], [1, 3]]
 
 
-def test_cells_that_are_merged_down(load, tmp_path):
+def merged(content, *areas):
     book = openpyxl.Workbook()
-    for row in grid("Count,,\n,from,to\n5,Alder,Cedar\n3,,Birch"):
+    for row in grid(content):
         book.active.append(row)
-    for area in ("A1:A2", "B3:B4"):
+    for area in areas:
         book.active.merge_cells(area)
-    book.save(tmp_path / "d.xlsx")
-    assert warned(load(tmp_path / "d.xlsx", network=LINE)).demands.tolist() == [[1, 2, 5], [1, 1, 3]]
+    book.save(saved := io.BytesIO())
+    return saved.getvalue()
+
+
+def test_cells_that_are_merged_down(load):
+    book = merged("Count,,\n,from,to\n5,Alder,Cedar\n3,,Birch", "A1:A2", "B3:B4")
+    assert warned(load(book, network=LINE)).demands.tolist() == [[1, 2, 5], [1, 1, 3]]
+
+
+def test_protection_that_is_merged_down_holds_for_each_row_and_a_count_does_not(load):
+    rows = "from,to,count,protected\nAlder,Birch,5,yes\nBirch,Cedar,,\nCedar,Dunmore,2,"
+    ring = warned(load(merged(rows, "C2:C3", "D2:D3"), network=RING), "row 3: 'count' is empty")
+    assert ring.demands[:, 2].tolist() == [5, 5, 1, 1, 2]
+
+
+@pytest.mark.parametrize("name", ["libreoffice.ods", "libreoffice.xls"])
+def test_what_libreoffice_saves(name):
+    """It has a title, a header in two rows, a merged node, and formulas that gave numbers and empty text."""
+    mesh = warned(read(SHEETS / name), "row 8: skipped as a total", "row 7: hidden", "row 6: .* is empty")
+    assert mesh.demands.tolist() == [[1, 3, 5], [1, 4, 1], [2, 4, 1], [2, 3, 2]]
+    assert mesh.lengths.tolist() == [10, 20, 30, 45, 40]
 
 
 def test_a_formula_that_was_never_calculated_is_refused(load):

@@ -13,7 +13,9 @@ from fiberbench.formats.demands import Demands
 from fiberbench.formats.meanings.counts import counts_in
 from fiberbench.formats.meanings.demand_tables import demands_in
 from fiberbench.formats.meanings.doubts import tidy
+from fiberbench.formats.meanings.qualifiers import warn_of_fibers_not_free
 from fiberbench.formats.meanings.spans import names_error, names_nodes, spans_in
+from fiberbench.formats.meanings.unapplied import warn_of_fiber_columns
 from fiberbench.formats.tables.table import Table
 from fiberbench.model import Instance, Ints, Mesh
 
@@ -22,8 +24,7 @@ def fiber_spans(
     table: Table, instance: Instance, size: int | None, whole: Network | None, is_clockwise: bool
 ) -> Ints:
     """Rows of [first, last, count]. A fiber lies along a corridor, wherever the shortest path may run."""
-    tidy(table)
-    count = counts_in(table)
+    count = _fiber_counts(table)
     table.drop(np.flatnonzero(count == 0))
     count = count[count > 0]
     network = network_of(instance) if instance.nodes else None
@@ -43,6 +44,13 @@ def fiber_spans(
     return np.column_stack((spans.first, spans.last, count))
 
 
+def _fiber_counts(table: Table) -> Ints:
+    tidy(table)
+    warn_of_fibers_not_free(table, "count")
+    warn_of_fiber_columns(table)
+    return counts_in(table)
+
+
 def _single_links(fibers: Demands, network: Network) -> dict[int, list[int]]:
     """A fiber between two neighbors lies on their link, even if some way round is shorter."""
     pairs = enumerate(zip(fibers.source.tolist(), fibers.destination.tolist(), strict=True))
@@ -51,13 +59,11 @@ def _single_links(fibers: Demands, network: Network) -> dict[int, list[int]]:
 
 def fibers_on_links(table: Table, mesh: Mesh) -> Ints:
     """By link. Rows between the ends of parallel links take them in turn, if there is a row for each."""
-    tidy(table)
-    network = network_of(mesh)
+    count, network = _fiber_counts(table), network_of(mesh)
     if not names_nodes(table, network.nodes):
         raise InputError(
             f"{table.place}: on a mesh, fibers need the names of their end nodes, not link numbers"
         )
-    count = counts_in(table)
     fibers, bound, _ = granted(demands_in(table, count, network.draft, network.nodes), network, None)
     direct = _single_links(fibers, network)
     parallel, rows_on = defaultdict(list), defaultdict(list)

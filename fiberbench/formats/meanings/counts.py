@@ -7,6 +7,7 @@ import numpy as np
 from fiberbench.errors import InputError
 from fiberbench.formats.demands import lightpaths_for
 from fiberbench.formats.meanings.doubts import warn_of_numbers
+from fiberbench.formats.meanings.qualifiers import warn_of_factor, warn_of_other_scale
 from fiberbench.formats.meanings.vocabulary import LIGHTPATH_COUNT
 from fiberbench.formats.tables.schema import GUESSED, gist
 from fiberbench.formats.tables.table import Table
@@ -47,6 +48,7 @@ def counts_in(table: Table, line_rate: float | None = None) -> Ints:
 
 
 def _stated(table: Table) -> Ints:
+    warn_of_factor(table, "count")
     try:
         return table.whole_numbers("count", blank=1)
     except InputError as error:
@@ -80,6 +82,7 @@ def _rate_column(table: Table, line_rate: float | None) -> str | None:
 def _by_rate(table: Table, meaning: str, line_rate: float) -> Ints:
     rates, unit = table.measures(meaning, RATES, blank=0)
     table.refuse(np.array([rate < 0 for rate in rates]), "the rate must be at least 0, not {}", rates)
+    warn_of_other_scale(table, meaning, RATES, unit)
     size = RATES.sizes[unit or RATES.usual]
     lightpaths = {rate: lightpaths_for(rate * size, line_rate) for rate in set(rates)}
     count = np.fromiter(map(lightpaths.__getitem__, rates), np.int64, len(rates))

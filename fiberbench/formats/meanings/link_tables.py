@@ -10,6 +10,7 @@ from fiberbench.errors import InputError
 from fiberbench.formats.drafts import NetworkDraft
 from fiberbench.formats.meanings.doubts import tidy, warn_of_numbers
 from fiberbench.formats.meanings.misspellings import lookalikes
+from fiberbench.formats.meanings.qualifiers import warn_of_fibers_not_free, warn_of_other_scale
 from fiberbench.formats.meanings.unapplied import warn_of_link_columns
 from fiberbench.formats.nodes import Nodes
 from fiberbench.formats.tables.cells import header_key, name_key, number_of
@@ -56,6 +57,7 @@ def _lengths(table: Table, may_lack: bool) -> tuple[list[float] | None, str]:
         return None, ""
     is_gnpy = "lineicatt" in map(header_key, table.columns.names)
     numbers, unit = table.measures("distance", LENGTHS, blank=_GNPY_LENGTH if may_lack or is_gnpy else None)
+    warn_of_other_scale(table, "distance", LENGTHS, unit)
     lengths = np.array(list(map(float, numbers)))
     for row in np.flatnonzero((lengths < 0) | (lengths > limits.MAX_LINK_LENGTH))[:1]:
         raise table.error(row, f"{lengths[row]:g} is not from 0 to {limits.MAX_LINK_LENGTH:,}", "distance")
@@ -74,6 +76,7 @@ def _lengths(table: Table, may_lack: bool) -> tuple[list[float] | None, str]:
 def _laid(table: Table) -> list[int] | None:
     if "laid" not in table:
         return None
+    warn_of_fibers_not_free(table, "laid")
     laid = table.whole_numbers("laid", blank=0)
     is_wrong = (laid < 0) | (laid > limits.MAX_FIBERS)
     table.refuse(is_wrong, f"the fibers must number from 0 to {limits.MAX_FIBERS:,}, not {{}}", laid)

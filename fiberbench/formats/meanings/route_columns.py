@@ -4,6 +4,7 @@ import re
 from functools import cache
 
 from fiberbench.formats.drafts import DemandDraft, NetworkDraft
+from fiberbench.formats.meanings.qualifiers import warn_of_avoided_route
 from fiberbench.formats.networks import demands_on
 from fiberbench.formats.networks.gnpy_topology import site_of
 from fiberbench.formats.nodes import Nodes
@@ -98,6 +99,8 @@ def _routes(table: Table, network: NetworkDraft, nodes: Nodes) -> list[list[str]
         cause = f'{shown(example)} is no list of nodes, like "A | B | C"'
         table.warn(f"the column {table.heading('route')!r} is not applied: {cause}")
         return [[]] * len(table)
+    if any(routes):
+        warn_of_avoided_route(table)
     return routes
 
 

@@ -10,7 +10,7 @@ from fiberbench.formats.tables.schema import EXACT, GUESSED, IGNORE, Schema
 from fiberbench.formats.tables.sheets import Cells
 
 _SAMPLE = 200  # filled cells by which a column is judged: enough to see past a few odd ones
-_NUMERIC_MEANINGS = ("count", "rate", "distance", "laid")
+NUMERIC_MEANINGS = ("count", "rate", "distance", "laid")
 
 
 class Columns:
@@ -37,7 +37,7 @@ class Columns:
                 continue
             is_doubtful = rank >= GUESSED or (rank == EXACT and meaning == "rate")
             if meaning not in self.places:
-                if not (is_doubtful and meaning in _NUMERIC_MEANINGS) or self._may_be(
+                if not (is_doubtful and meaning in NUMERIC_MEANINGS) or self._may_be(
                     meaning, column, first_end
                 ):
                     self.places[meaning], self.ranks[meaning] = [column], rank

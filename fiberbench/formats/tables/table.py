@@ -22,7 +22,7 @@ from fiberbench.formats.tables.cells import (
     plain_integers,
     text_of,
 )
-from fiberbench.formats.tables.columns import Columns
+from fiberbench.formats.tables.columns import NUMERIC_MEANINGS, Columns
 from fiberbench.formats.tables.schema import Schema
 from fiberbench.formats.tables.sheets import Cells, Sheet, put
 from fiberbench.formats.tables.units import Units
@@ -52,6 +52,9 @@ class Table:
             advice = "; --column MEANING=HEADER names other headers" * bool(first and schema.patterns)
             raise InputError(f"{place}: no header found: {schema.wanted}, but {found}{advice}")
         begin = header.row + 1
+        above = (text_of(cell)[:200] for row in sheet.rows[: header.row] for cell in row)
+        self.titles = list(filter(None, above))
+        """What stands above the header."""
         rows = sheet.rows[begin:]
         with placed(f"{place}, row {header.row + sheet.first_row}"):
             self.columns = Columns(schema, header.names, rows)
@@ -65,7 +68,7 @@ class Table:
             rows = [row if len(row) >= width else [*row, *[""] * width] for row in rows]
         self.rows = rows
         self._cells: dict[str, list[Any]] = {}
-        self._fill_merged_ends(sheet, begin)
+        self._fill_merged(sheet, begin)
         self.remarks = self._drop_empty_rows()
         """The numbers of the rows left out that hold something in another column."""
 
@@ -197,9 +200,10 @@ class Table:
             is_split = np.array([len(row) > width and row[width].strip().isdigit() for row in rows])
             self.refuse(is_split, "there are more cells than headers; has a decimal comma split a number?")
 
-    def _fill_merged_ends(self, sheet: Sheet, begin: int) -> None:
-        """A node that is merged down several rows belongs to each. A count that is might be their sum."""
-        for column in (self.columns.places[meaning][0] for meaning in self.form):
+    def _fill_merged(self, sheet: Sheet, begin: int) -> None:
+        """A cell that is merged down several rows belongs to each, but an amount might be their sum."""
+        places = self.columns.places
+        for column in (places[meaning][0] for meaning in places if meaning not in NUMERIC_MEANINGS):
             done = begin - 1
             for area in sorted(each for each in sheet.merged if each.left == column == each.right):
                 if area.top > done:

@@ -38,6 +38,12 @@ LENGTHS = Units(
 )
 RATES = Units(
     "Gbit/s",
-    {"Gbit/s": Decimal(1), "Tbit/s": Decimal(1000), "Mbit/s": Decimal("0.001")},
-    {"Gbit/s": f"g{_BITS}?", "Tbit/s": f"t{_BITS}?", "Mbit/s": f"m{_BITS}"},
+    {f"{prefix}bit/s": Decimal(1000) ** power for power, prefix in enumerate(["", *"kMGT"], start=-3)},
+    {
+        "Gbit/s": f"g{_BITS}?",
+        "Tbit/s": f"t{_BITS}?",
+        "Mbit/s": f"m{_BITS}",
+        "kbit/s": "kb(?:its?)?(?:/s|ps)",
+        "bit/s": "bps|bits?/s",
+    },
 )
