@@ -71,9 +71,8 @@ def pack(
         for line in ("", *describe_bottleneck(instance, result), ""):
             tell(line)
         tell(f"no: the demands do not fit with {asked} ({reason_of(instance, result)}){unwritten}")
-        if pose(instance, "pack").outline in ("mesh", "ring") and instance.provenance.routing.endswith(
-            SHORTEST
-        ):
+        has_other_routes = pose(instance, "pack").outline in ("mesh", "ring")
+        if has_other_routes and instance.provenance.routing.endswith(SHORTEST):
             tell(f"that is on {SHORTEST}; --route free lets the solver choose others")
         raise Exit(NO)
     else:

@@ -9,7 +9,7 @@ import numpy as np
 
 from fiberbench.errors import InputError
 from fiberbench.formats.files import warn
-from fiberbench.formats.json_files import load_object
+from fiberbench.formats.json_files import load_object, rows_text
 from fiberbench.model import AnyInstance, Mesh, Provenance, Routes, limits
 from fiberbench.model.checks import shown
 
@@ -83,9 +83,7 @@ def _text(key: str, value: Any) -> str:
         return json.dumps([None if np.isnan(point).any() else point.tolist() for point in value])
     if value.ndim == 1:
         return json.dumps(list(map(_plain, value.tolist())))
-    table = value[:, :2] if (value[:, 2:] == 1).all() else value
-    row = f"[{', '.join(['%d'] * table.shape[1])}]"  # several times as quick as json, on millions of rows
-    return f"[{', '.join([row] * len(table))}]" % tuple(table.ravel().tolist())
+    return rows_text(value[:, :2] if (value[:, 2:] == 1).all() else value)
 
 
 def _plain(value: Any) -> Any:

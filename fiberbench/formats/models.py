@@ -1,13 +1,12 @@
 """An exact model as an MPS or LP file."""
 
-import warnings
 from decimal import Decimal
 from pathlib import Path
 
 from fiberbench.engines.model_files import lp_lines, mps_lines
-from fiberbench.errors import InputError, InputWarning
+from fiberbench.errors import InputError
 from fiberbench.exact.sizes import require_memory
-from fiberbench.formats.files import replacing
+from fiberbench.formats.files import replacing, warn
 from fiberbench.model import AnyInstance, Problem
 from fiberbench.solving.posing import pose
 
@@ -24,11 +23,7 @@ def write_model(instance: AnyInstance, problem: Problem, name: str | None, path:
     program = model.build()
     units = [cost * model.unit for cost in program.cost.tolist()]
     if question.bound().value > _EXACT_IN_DOUBLES or max(map(abs, units)) > _EXACT_IN_DOUBLES:
-        warnings.warn(
-            f"{path} has every digit, but a solver that reads it in floating point may round the optimum",
-            InputWarning,
-            stacklevel=2,
-        )
+        warn(f"{path} has every digit, but a solver that reads it in floating point may round the optimum")
     lines = mps_lines if path.suffix.lower() == ".mps" else lp_lines
     with replacing(path) as temporary, temporary.open("w", encoding="ascii") as file:
         costs = [f"{Decimal(each) / question.scale:f}" for each in units]

@@ -39,9 +39,8 @@ def spans_of(
     elif network.is_ring:
         is_backward, is_tie = _is_shorter_backward(network, source, destination)
         is_tie[list(bound)] = False
-        how = "node names, routed the shorter way" + f"; {is_tie.sum():,} equally long both ways" * bool(
-            is_tie.any()
-        )
+        ties = int(is_tie.sum())
+        how = "node names, routed the shorter way" + f"; {ties:,} equally long both ways" * bool(ties)
     for row, route in bound.items():
         is_backward[row] = next(stretches(network, demands.source[row], route[:1]))[2]
     begin, end = np.where(is_backward, (destination, source), (source, destination))
@@ -101,6 +100,5 @@ def _along_corridor(demands: Demands, bound: Bound, network: Network, reach: flo
         places = ", ".join(map(demands.place, away[:6].tolist())) + ", …" * (len(away) > 6)
         how += f"; {len(away):,} of {total:,} rows avoid the corridor: {places}"
     if total and not len(rows):
-        doubt = "every row is dropped, since no demand's route runs along the corridor"
-        warn(f"{demands.file}: {doubt}")
+        warn(f"{demands.file}: every row is dropped, since no demand's route runs along the corridor")
     return Spans(first, last, is_backward > 0, rows, how)

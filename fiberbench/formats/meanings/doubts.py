@@ -7,7 +7,7 @@ import numpy as np
 
 from fiberbench.errors import InputError
 from fiberbench.formats.files import warn
-from fiberbench.formats.tables.cells import header_key, is_numeric, number_of, text_of
+from fiberbench.formats.tables.cells import header_key, may_be_number, number_of, text_of
 from fiberbench.formats.tables.schema import EXACT
 from fiberbench.formats.tables.table import Table, rows_named
 from fiberbench.formats.tables.units import RATES
@@ -78,9 +78,7 @@ def warn_of_numbers(table: Table, meaning: str, consequence: str) -> None:
     for column in columns.ignored():
         cells = columns.sample(column)
         name = columns.names[column] if column < len(columns.names) else ""
-        has_numbers = 2 * sum(is_numeric(cell) or text_of(cell).startswith("=") for cell in cells) >= max(
-            1, len(cells)
-        )
+        has_numbers = 2 * sum(map(may_be_number, cells)) >= max(1, len(cells))
         if not has_numbers and column == columns.unfit.get(meaning) and header_key(name) != "demand":
             table.warn(f"the column {name!r} holds no numbers, so {consequence}")
         elif has_numbers and header_key(name) == _GNPY_CHANNELS:

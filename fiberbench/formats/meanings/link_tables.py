@@ -12,13 +12,13 @@ from fiberbench.formats.meanings.doubts import tidy, warn_of_numbers
 from fiberbench.formats.meanings.misspellings import lookalikes
 from fiberbench.formats.meanings.qualifiers import warn_of_fibers_not_free, warn_of_other_scale
 from fiberbench.formats.meanings.unapplied import warn_of_link_columns
+from fiberbench.formats.networks.lengths import LEAST_LENGTH
 from fiberbench.formats.nodes import Nodes
 from fiberbench.formats.tables.cells import header_key, name_key, number_of
 from fiberbench.formats.tables.table import Table
 from fiberbench.formats.tables.units import LENGTHS
 from fiberbench.model import limits
 
-_LEAST_LENGTH = 0.001
 _GNPY_LENGTH = 80
 
 
@@ -61,9 +61,9 @@ def _lengths(table: Table, may_lack: bool) -> tuple[list[float] | None, str]:
     lengths = np.array(list(map(float, numbers)))
     for row in np.flatnonzero((lengths < 0) | (lengths > limits.MAX_LINK_LENGTH))[:1]:
         raise table.error(row, f"{lengths[row]:g} is not from 0 to {limits.MAX_LINK_LENGTH:,}", "distance")
-    zeros = np.flatnonzero(lengths <= _LEAST_LENGTH / 2)
-    table.warn(f"a length of 0 is read as {_LEAST_LENGTH}, the least there is", zeros)
-    lengths[zeros] = _LEAST_LENGTH
+    zeros = np.flatnonzero(lengths <= LEAST_LENGTH / 2)
+    table.warn(f"a length of 0 is read as {LEAST_LENGTH}, the least there is", zeros)
+    lengths[zeros] = LEAST_LENGTH
     blanks, empty = table.blanks("distance"), f"{table.heading('distance')!r} is empty"
     if is_gnpy:
         table.warn(f"{empty}, and is taken as {_GNPY_LENGTH}, as in GNPy", blanks)

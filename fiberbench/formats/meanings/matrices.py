@@ -8,7 +8,7 @@ import numpy as np
 from fiberbench.formats.files import warn
 from fiberbench.formats.meanings.doubts import is_total
 from fiberbench.formats.meanings.vocabulary import DEMANDS
-from fiberbench.formats.tables.cells import is_numeric, name_key, text_of
+from fiberbench.formats.tables.cells import is_numeric, may_be_number, name_key, text_of
 from fiberbench.formats.tables.sheets import HEADER_WITHIN_ROWS, MOST_COLUMNS, Cells, Sheet
 from fiberbench.formats.tables.table import Table
 from fiberbench.formats.tables.units import LENGTHS, RATES
@@ -50,7 +50,7 @@ def _is_matrix(head: list[str], body: list[list[str]]) -> bool:
     if not has_plain_corner and 2 * len(shared) < min(len(across), len(body)):
         return False
     cells = [cell for row in body for cell in row[1:] if cell == "0" or cell not in _NOTHING]
-    return 4 * sum(is_numeric(cell) or cell.startswith("=") for cell in cells) >= max(1, 3 * len(cells))
+    return 4 * sum(map(may_be_number, cells)) >= max(1, 3 * len(cells))
 
 
 def matrix_table(sheet: Sheet, corner: Corner, place: str, has_rates: bool) -> Table:
@@ -101,7 +101,7 @@ def _columns_of_remarks(sheet: Sheet, corner: Corner) -> set[int]:
     for column, name in enumerate(sheet.rows[corner.row]):
         if column > corner.column and name_key(text_of(name)) not in down:
             texts = {text_of(row[column]) for row in body if len(row) > column} - {*_NOTHING}
-            if texts and not any(is_numeric(text) or text.startswith("=") for text in texts):
+            if texts and not any(map(may_be_number, texts)):
                 remarks.add(column)
     return remarks
 

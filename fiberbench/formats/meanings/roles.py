@@ -38,6 +38,10 @@ class Signs(NamedTuple):
     is_list: bool
     has_exact_ends: bool
 
+    @property
+    def are_for_it(self) -> bool:
+        return self.has_own_column or self.has_fitting_title
+
 
 class Tables:
     """The tables of one file. A sheet with a usual name has its role; others are judged by their headers."""
@@ -57,17 +61,14 @@ class Tables:
             sheet, place = source.sheet(title), source.place(title)
             self._used.add(title)
         else:
-            sheet, place = (
-                source.text_sheet(lambda row: schema.is_header(row) or is_busy_time_header(row)),
-                str(source.path),
-            )
+            sheet = source.text_sheet(lambda row: schema.is_header(row) or is_busy_time_header(row))
+            place = str(source.path)
             if not schema.header_in(sheet) and (jobs := busy_time_table(sheet, place)):
                 return jobs
         if not schema.header_in(sheet) and (corner := corner_of(sheet)):
             return matrix_table(sheet, corner, place, has_rates), None
-        return self._seen(
-            Table(sheet, schema, place) if source.is_workbook else source.text_table(sheet, schema)
-        ), None
+        table = Table(sheet, schema, place) if source.is_workbook else source.text_table(sheet, schema)
+        return self._seen(table), None
 
     def needed(self, role: str) -> Table:
         """For a file that a flag names."""
@@ -97,7 +98,8 @@ class Tables:
         """With ``has_links`` from another file, those here are not missed."""
         for title, sheet in self._free_sheets(_TITLES["demands"]).items():
             is_links = (signs := self._signs("links", title, sheet)) and signs.has_own_column
-            if not has_links if is_links else self._signs("demands", title, sheet):
+            is_missed = not has_links if is_links else self._signs("demands", title, sheet)
+            if is_missed:
                 advice = "sheets named Demands, Links and Fibers are"
                 warn(f"{self.source.place(title)} is not read; {advice}")
 
@@ -124,7 +126,7 @@ class Tables:
         fitting = {
             title: signs
             for title, signs in judged.items()
-            if signs and not (needs_sign and not (signs.lacks_foreign_column and any(signs[:2])))
+            if signs and (not needs_sign or (signs.lacks_foreign_column and signs.are_for_it))
         }
         best = [title for title in fitting if fitting[title] == max(fitting.values())]
         return self.source.only_one(best, self._schemas[role], role) if best else None
@@ -167,7 +169,7 @@ class Tables:
         is_other = (
             role == "demands" and is_foreign and not (has_column[role] or role in hints or has_exact_ends)
         )
-        return None if is_other or (role == "links" and is_foreign and not any(signs[:2])) else signs
+        return None if is_other or (role == "links" and is_foreign and not signs.are_for_it) else signs
 
 
 def _ranks(schema: Schema, names: list[str]) -> dict[str, int]:

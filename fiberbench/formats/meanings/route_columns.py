@@ -31,10 +31,8 @@ def asking_rows(table: Table, network: NetworkDraft, nodes: Nodes) -> dict[int, 
     loose, rivals, ids = (
         table.texts(each) if each in table else nothing for each in ("loose", "disjoint", "id")
     )
-    known_ids, columns = (
-        set(ids),
-        zip(_routes(table, network, nodes), _protection(table), rivals, strict=True),
-    )
+    known_ids = set(ids)
+    columns = zip(_routes(table, network, nodes), _protection(table), rivals, strict=True)
     drafts = {
         row: DemandDraft(
             "",

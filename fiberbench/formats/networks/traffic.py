@@ -25,10 +25,8 @@ def with_flows(found: NetworkFile, flows: Sequence[Flow]) -> NetworkFile:
         for flow in flows
         if flow.value and flow.source != flow.target
     ]
-    notes, doubts = (
-        ["each value rounded up to lightpaths, after dividing by --line-rate if given"],
-        [*found.doubts],
-    )
+    notes = ["each value rounded up to lightpaths, after dividing by --line-rate if given"]
+    doubts = [*found.doubts]
     if empty := sum(not flow.value for flow in flows):
         notes.append(f"no lightpath for {counted(empty, 'demand')} of 0")
     if local := [flow.place for flow in flows if flow.value and flow.source == flow.target]:

@@ -4,9 +4,9 @@ import json
 import re
 
 from fiberbench.errors import InputError
-from fiberbench.formats.json_files import load_object
+from fiberbench.formats.json_files import load_object, rows_text
 from fiberbench.formats.plans.saved import SavedPlan
-from fiberbench.model import Ints, MeshPlan, Plan, Result, limits
+from fiberbench.model import MeshPlan, Plan, Result, limits
 
 _MESH_SIGNS = re.compile(r'"format"\s*:\s*"fiberbench-mesh-plan/'), re.compile(r'"lightpaths"\s*:')
 
@@ -28,13 +28,7 @@ def plan_text(result: Result) -> str:
     plan, header = result.plan, result.summary() | {"certificate": result.certificate}
     texts = {key: json.dumps(value) for key, value in header.items() if value is not None}
     if isinstance(plan, Plan):
-        texts |= {"fibers": _rows_text(plan.fibers), "assignments": _rows_text(plan.assignments)}
+        texts |= {"fibers": rows_text(plan.fibers), "assignments": rows_text(plan.assignments)}
     else:
         texts |= {key: json.dumps(table) for key, table in plan.tables().items()}
     return "{" + ",\n ".join(f'"{key}": {text}' for key, text in texts.items()) + "}\n"
-
-
-def _rows_text(table: Ints) -> str:
-    """Several times as quick as ``json``, on millions of rows."""
-    row = f"[{', '.join(['%d'] * table.shape[1])}]"
-    return f"[{', '.join([row] * len(table))}]" % tuple(table.ravel().tolist())

@@ -49,6 +49,11 @@ def is_numeric(cell: Any) -> bool:
     return type(cell) in (int, float) or (type(cell) is str and bool(_NUMERIC.fullmatch(cell.strip()[:100])))
 
 
+def may_be_number(cell: Any) -> bool:
+    """Or it is a formula, which is refused later if it was never calculated."""
+    return is_numeric(cell) or text_of(cell).startswith("=")
+
+
 def doubtful_mark(text: str) -> str | None:
     """The mark in a number like 1.234, which may be a decimal or may group thousands."""
     return either[1] if (either := _EITHER.fullmatch(text)) else None

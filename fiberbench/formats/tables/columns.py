@@ -5,7 +5,7 @@ from itertools import islice
 from typing import Any
 
 from fiberbench.errors import InputError
-from fiberbench.formats.tables.cells import header_key, is_numeric, text_of
+from fiberbench.formats.tables.cells import header_key, may_be_number, text_of
 from fiberbench.formats.tables.schema import EXACT, GUESSED, IGNORE, Schema
 from fiberbench.formats.tables.sheets import Cells
 
@@ -75,4 +75,4 @@ class Columns:
         if key == "demand" and column < first_end and len(set(map(text_of, cells))) == len(cells) > 1:
             return False
         is_wanted_anyway = meaning == "distance" and key.startswith(("distance", "length"))
-        return is_wanted_anyway or any(is_numeric(cell) or text_of(cell).startswith("=") for cell in cells)
+        return is_wanted_anyway or any(map(may_be_number, cells))

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from fiberbench.errors import InputError
 from fiberbench.formats.files import decode, placed, read_bytes, warn
-from fiberbench.formats.networks.foreign import foreign_kind
+from fiberbench.formats.networks.foreign import foreign_kind, refusal
 from fiberbench.formats.tables.cells import header_key
 from fiberbench.formats.tables.schema import Schema
 from fiberbench.formats.tables.sheets import Cells, Sheet, text_sheet
@@ -22,7 +22,7 @@ class Source:
         self._sheets: dict[str, Sheet] = {}
         with placed(path):
             if kind := foreign_kind(self.data):
-                raise InputError(f"this seems to be {kind}")
+                raise refusal(kind)
             self._workbook = open_workbook(self.data) if self.is_workbook else {}
             self.text, self.encoding = ("", "") if self.is_workbook else decode(self.data, encoding)
         self.titles = list(self._workbook)

@@ -46,10 +46,8 @@ def draw_fibers(stage: Stage, plan: Plan) -> tuple[str, dict[str, Any]]:
         and len(plan.assignments) <= _MOST_LIGHTPATHS
     ):
         stage.bands(left, right, lane + 0.1, _FIBER_HEIGHT, facecolors="#eef1f4", linewidths=0)
-        heading, scale = (
-            "Fibers and their lightpaths; gray is idle",
-            _draw_lightpaths(stage, plan, lane, wavelengths),
-        )
+        heading = "Fibers and their lightpaths; gray is idle"
+        scale = _draw_lightpaths(stage, plan, lane, wavelengths)
     else:
         heading, scale = "Fibers and how full they are", _draw_use(stage, plan, lane, wavelengths)
     if lanes <= _MOST_OUTLINED_LANES and len(lane) <= _MOST_LIGHTPATHS:

@@ -33,9 +33,8 @@ def shown_nodes(instance: Instance) -> tuple[Ints, list[str]]:
 def room_for_names(instance: Instance) -> tuple[float, float]:
     """In points: how long the row of names is at least, and how far it stands out."""
     names = shown_nodes(instance)[1]
-    return len(names) * _PITCH * (1.1 if instance.is_ring else _SLANTED), float(
-        sizes_of(names, _FONT_SIZE)[:, 0].max()
-    ) + _LEADER + 4
+    widest = float(sizes_of(names, _FONT_SIZE)[:, 0].max())
+    return len(names) * _PITCH * (1.1 if instance.is_ring else _SLANTED), widest + _LEADER + 4
 
 
 class Stage:
