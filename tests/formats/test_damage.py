@@ -5,6 +5,7 @@ import os
 import random
 import zipfile
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -48,8 +49,9 @@ def originals(tmp_path_factory):
     for links, name in ((LINE, "line"), (MESH, "mesh")):
         instance = read(save_workbook(folder / f"{name}.xls", Links=grid(links), Demands=grid(DEMANDS)), 4)
         write(instance, folder / f"{name}.json")
+        result = replace(solve(instance, "first-fit"), seconds=0)  # so that each run damages the same bytes
         for suffix in (".json", ".csv", ".xlsx"):
-            write_plan(instance, solve(instance, "first-fit"), folder / f"{name}-plan{suffix}")
+            write_plan(instance, result, folder / f"{name}-plan{suffix}")
     paths = [*sorted(folder.iterdir()), *sorted((Path(__file__).parents[1] / "data" / "sheets").iterdir())]
     return [*(path.read_bytes() for path in paths), *map(str.encode, TEXTS * 5)]
 

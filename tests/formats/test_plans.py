@@ -194,7 +194,7 @@ def test_random_damage_gets_a_message_or_leaves_a_valid_plan(tmp_path, suffix):
     ]
     for instance in (LINE, CROSSING, TRIANGLE, TRIANGLE.replace(wavelengths=3)):
         result = solve(instance, "first-fit") if instance.wavelengths else pack(instance, "best-fit")
-        write_plan(instance, result, path)
+        write_plan(instance, replace(result, seconds=0), path)
         whole = path.read_bytes()
         for _ in range(6 if suffix == ".xlsx" else 80):
             path.write_bytes(whole)

@@ -103,7 +103,9 @@ def test_random_damage(tmp_path, kind):
 
 @pytest.mark.parametrize("kind", ["", *FILES])
 def test_long_runs_take_no_quadratic_time(tmp_path, kind):
-    text, started = FILES.get(kind, ""), time.process_time()
+    text = FILES.get(kind, "")
+    outcome(tmp_path, kind, text.encode())  # any compiling is done before the clock starts
+    started = time.process_time()
     for run in (" ", "1", "a", "#", "( ", '"', "<"):
         for place in {0, text.find(" ", len(text) // 2) + 1, text.find("1.0") + 1}:
             outcome(tmp_path, kind, (text[:place] + run * 100_000 + "x" + text[place:]).encode())
