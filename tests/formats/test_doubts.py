@@ -138,6 +138,14 @@ def test_what_qualifies_a_column_of_links(load, links, doubt):
     warned(load("from,to\nA,C", network=links, switching=True), *filter(None, [doubt]))
 
 
+@pytest.mark.parametrize("there", ["Fibers", "Existing fibers"])
+def test_fibers_that_are_needed_give_way_to_those_that_are_there(load, there):
+    both = f"from,to,Fibers needed,{there}\nA,C,5,2"
+    for files in ({"network": both}, {"network": "from,to\nA,C", "fibers": both}):
+        mesh = warned(load("from,to\nA,C", switching=True, **files), "and not 'Fibers needed'")
+        assert mesh.laid.tolist() == [2]
+
+
 def test_a_factor_in_the_header_of_a_count(load):
     warned(load("from,to,Count (thousands)\nA,C,3", network=table(LINKS)), "factor is not applied")
     warned(load("from,to,Qty (x100G)\nA,C,3", network=table(LINKS)))

@@ -40,6 +40,7 @@ _QUANTITY = "(?:total)?(?:counts?|cnt|qty|quantity|copies|amount|multiplicity)"
 _FIBER = "fiber(?:pair)?|pair"
 _LAID = "(?:laid|existing|installed|available|given|dark|spare|deployed|inplace)"
 _FIBER_COUNT = f"{_LAID}?(?:{_number_of(_FIBER)}){_LAID}?|{_LAID}(?:fiber)?"
+_THERE = "(?!.*(?:required|requested|needed))"  # "Fibers needed" gives way to any other column of fibers
 _ROUTE = "(?:routing|explicit|fixed|stated|working|primary)?(?:path|route)(?:nodes)?|via(?:nodes)?|routing"
 
 LIGHTPATH_COUNT = _number_of(_LIGHTPATH)
@@ -75,7 +76,8 @@ FIBERS = DEMANDS._replace(
     optional=["count", "route"],
     synonyms={**DEMANDS.synonyms, "nodea": "source", "nodez": "destination"},
     patterns=[
-        ("count", _number_of(_FIBER)),
+        ("count", f"{_THERE}{_number_of(_FIBER)}"),
+        ("count", f"{_THERE}(?:{_FIBER_COUNT})"),
         ("count", _FIBER_COUNT),
         ("count", _QUANTITY),
         *(each for each in DEMANDS.patterns if each[0] in (*BY_NUMBER, *BY_TIME, *BY_NAME, "route")),
@@ -96,6 +98,7 @@ LINKS = Schema(
             f"(?:fiber|span|link|route|cable|section)?(?:(?:length|len|distance|dist|mileage)(?:{_UNIT})?|{_UNIT}(?<!m)|km)",
         ),
         ("distance", f"(?:otdr|optical|measured|physical)(?:length|distance)(?:{_UNIT})?"),
+        ("laid", f"{_THERE}(?:{_FIBER_COUNT})"),
         ("laid", _FIBER_COUNT),
         ("cable", "(?:cable|duct|conduit)(?:id|name|no)?"),
         *_ENDS,
