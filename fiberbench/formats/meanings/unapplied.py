@@ -18,6 +18,8 @@ class Subject(NamedTuple):
     """Some cell must match this."""
 
 
+_ROWS_SEARCHED = 20_000  # under a header that says nothing: more than anyone types, and still quick
+
 _READ_ALL = "every row is read, so delete those that are not wanted"
 _STATUS = [
     Subject(
@@ -113,11 +115,12 @@ def _ignored(table: Table) -> Iterator[tuple[int, str]]:
 
 def _advice(table: Table, column: int, subjects: Sequence[Subject]) -> str | None:
     words = re.sub(r"[\W_]+", " ", table.columns.names[column].casefold()).strip()
-    texts = [text_of(cell)[:100] for cell in {row[column] for row in table.rows if len(row) > column}]
     for header, advice, cell in subjects:
-        matches = re.compile(cell, re.IGNORECASE | re.DOTALL).fullmatch
-        if re.search(header, words) and any(map(matches, texts)):
-            return advice
+        if re.search(header, words):
+            matches = re.compile(cell, re.IGNORECASE | re.DOTALL).fullmatch
+            rows = table.rows if header else table.rows[:_ROWS_SEARCHED]
+            if any(matches(text_of(row[column])[:100]) for row in rows if len(row) > column):
+                return advice
     return None
 
 
