@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -79,6 +80,8 @@ def _row_of(record: dict[str, str], place: str) -> Row:
             return text[1:] if text and inert(text[1:]) == text else text
         if column in _TRUTHS:
             return text.lower() == "true"
+        if column.startswith("ratio") and text == "inf":
+            return math.inf
         number = read_number(text, f"{place}, {column}")
         return Row._field_defaults.get(column) if number is None else number
 

@@ -1,5 +1,6 @@
 """A row for each run of an algorithm on an instance, with its ratios."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeVar
@@ -75,7 +76,14 @@ def _exceeds(value: Number | None, limit: Number | None) -> bool:
 
 
 def ratio(value: Number | None, base: Number | None) -> float | None:
-    return None if value is None or base is None else value / base if base else 1.0
+    """The base is 0 where the fibers already laid on a mesh may suffice.
+
+    >>> ratio(3, 2), ratio(0, 0), ratio(3, 0)
+    (1.5, 1.0, inf)
+    """
+    if value is None or base is None:
+        return None
+    return value / base if base else math.inf if value else 1.0
 
 
 def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:

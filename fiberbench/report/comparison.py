@@ -58,10 +58,7 @@ def compare(trials: Sequence[Trial], name: str, other: str) -> Comparison | None
     met = [trial for trial in met if not trial.facts.hand_picked] or met
     if not (both := [trial for trial in met if trial.is_answered_by(name) and trial.is_answered_by(other)]):
         return None
-    # Rounded, since the mean of equal values may differ from them in the last bit.
-    gaps = [
-        round((trial.value(name) - trial.value(other)) / (trial.facts.best_known or 1), 14) for trial in both
-    ]
+    gaps = [_gap(trial.value(name), trial.value(other), trial.facts.best_known) for trial in both]
     wins, losses, difference = sum(gap < 0 for gap in gaps), sum(gap > 0 for gap in gaps), estimate(gaps)
     return Comparison(
         name,
@@ -73,6 +70,11 @@ def compare(trials: Sequence[Trial], name: str, other: str) -> Comparison | None
         difference.interval,
         len(met) - len(both),
     )
+
+
+def _gap(value: float, other: float, best: float | None) -> float:
+    """Rounded, since the mean of equal values may differ from them in the last bit."""
+    return round((value - other) / (best or max(value, other) or 1), 14)
 
 
 def against_the_best(section: Section) -> Iterator[Comparison]:

@@ -50,7 +50,8 @@ def ratios_by_size(section: Section) -> Table:
             rows += _worst_row(shape, trials, columns)
     if len(shapes) > _MOST_WORST_ROWS:
         rows += _worst_row("all", [*section.trials, *section.hand_picked], columns)
-    note = f"{MEANS} {RANGES} {WORST} Before what is left out: {described(section.trials)}."
+    compared = [trial for trials in section.shapes().values() for trial in trials]
+    note = f"{MEANS} {RANGES} {WORST} Before what is left out: {described(compared)}."
     return _wide(section, "ratios", "True ratios by size", note, rows, _BY_SIZE)
 
 

@@ -60,6 +60,8 @@ class Field(NamedTuple):
     unproven: list[Trial]
     unanswered: int
     """Instances left out, since one of the algorithms has no plan for them."""
+    at_zero: int
+    """Instances left out, since no ratio to an optimum of 0 can go into a mean."""
     silent: list[str]
     """Algorithms left out, since they answered none."""
 
@@ -68,7 +70,11 @@ class Field(NamedTuple):
         return self.proven + self.unproven
 
     def left_out(self, *, keeps_unproven: bool = False) -> str:
-        counts = {"unproven": 0 if keeps_unproven else len(self.unproven), "unanswered": self.unanswered}
+        counts = {
+            "unproven": 0 if keeps_unproven else len(self.unproven),
+            "unanswered": self.unanswered,
+            "with optimum 0": self.at_zero,
+        }
         return ", ".join(f"{count:,} {word}" for word, count in counts.items() if count)
 
 
@@ -105,11 +111,13 @@ def field_of(trials: Sequence[Trial], algorithms: Sequence[str]) -> Field:
     present = [name for name in algorithms if any(name in trial.runs for trial in trials)]
     names = [name for name in present if any(trial.is_answered_by(name) for trial in trials)]
     common = [trial for trial in trials if names and all(map(trial.is_answered_by, names))]
+    rated = [trial for trial in common if trial.facts.best_known]
     return Field(
         names,
-        [trial for trial in common if trial.facts.proven],
-        [trial for trial in common if not trial.facts.proven],
+        [trial for trial in rated if trial.facts.proven],
+        [trial for trial in rated if not trial.facts.proven],
         len(trials) - len(common),
+        len(common) - len(rated),
         [name for name in present if name not in names],
     )
 

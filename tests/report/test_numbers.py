@@ -12,6 +12,7 @@
 Instance a comes again under another name. Student's t at 95% is 12.706 for two instances and 3.182 for four.
 """
 
+import math
 import re
 import shutil
 import subprocess
@@ -19,6 +20,7 @@ import subprocess
 import numpy as np
 import pytest
 
+from fiberbench.bench.row_files import read_rows, write_rows
 from fiberbench.bench.rows import Row, ratio
 from fiberbench.report import markup, tables
 from fiberbench.report.canvas import styled
@@ -38,7 +40,7 @@ def rows_for(name, family, lightpaths, mu, best, bound, slowness, **values):
         Row(
             *(family, name, "minimize", algorithm, value, best, bound, best == bound),
             *(ratio(value, best), ratio(value, bound), slowness * MILLISECONDS[algorithm] / 1000),
-            "ok" if value else "timeout",
+            "timeout" if value is None else "ok",
             digest=name[0],
             seed=seed,
             kind=KINDS.get(algorithm),
@@ -141,6 +143,26 @@ def test_a_range_is_never_shown_as_a_true_ratio():
     assert table.cells() == [
         ["lines", "1,000 to 10,000", "1", "1.600–2.000", "1.000–1.250", "1.200–1.500", "none is proven"]
     ]
+
+
+def test_new_fiber_where_none_is_needed_is_not_a_ratio_of_one(tmp_path):
+    free = rows_for("z", "f", 10, 2, 0, 0, 1, simple=[600], boxing=[0])
+    write_rows(tmp_path / "r.csv", [row for row in ROWS if row.instance == "b"][:2] + free)
+    rows = read_rows(tmp_path / "r.csv")
+    assert [row.ratio_low for row in rows[2:]] == [math.inf, 1]
+    assert [line[1:] for line in tables.ratios_by_size(*sections_of(rows)).cells()] == [
+        ["under 100", "1", "1.400", "1.300", "1 with optimum 0"],
+        ["worst found", "", "inf", "1.300", ""],
+    ]
+    comparison = compare(trials_of(rows), "simple", "boxing")
+    assert (comparison.losses, comparison.mean_difference) == (2, pytest.approx((0.1 + 1) / 2))
+
+
+def test_the_caption_counts_no_instance_that_only_a_solver_ran():
+    rows = ROWS + rows_for("x", "other", 5, 2, 10, 10, 1, cpsat=[10])
+    assert tables.ratios_by_size(*sections_of(rows)).note.endswith(
+        "5 instances of 10 to 2,000 lightpaths, from f, g."
+    )
 
 
 def test_a_comparison_and_its_mirror():
