@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from fiberbench.errors import InputError, InputWarning
-from fiberbench.families import find_family, generate_with_optimum
+from fiberbench.families import family_named_in, generate_with_optimum, is_adversarial
 from fiberbench.formats.files import placed
 from fiberbench.formats.flags import Flags
 from fiberbench.formats.instances import read
@@ -36,10 +36,6 @@ class Generated(NamedTuple):
     def saved(self) -> dict[str, Any]:
         return self._asdict()
 
-    @property
-    def is_hand_picked(self) -> bool:
-        return find_family(self.family).make.__module__.endswith(".adversarial")
-
 
 class Stored(NamedTuple):
     path: Path
@@ -53,10 +49,6 @@ class Stored(NamedTuple):
         paths = {"file": self.path} | {key: given[key] for key in PATH_FLAGS if key in given}
         return given | {key: str(Path(path).resolve()) for key, path in paths.items()}
 
-    @property
-    def is_hand_picked(self) -> bool:
-        return self.path.resolve().parent.name == WORST
-
 
 class Given(NamedTuple):
     """An object, from Python."""
@@ -68,10 +60,6 @@ class Given(NamedTuple):
 
     def saved(self) -> dict[str, Any]:
         return {}
-
-    @property
-    def is_hand_picked(self) -> bool:
-        return False
 
 
 Origin = Generated | Stored | Given
@@ -125,6 +113,7 @@ class Case(NamedTuple):
 def cases_from(origin: Origin, family: str) -> list[Case]:
     """An instance with given fibers is packed, and one with wavelengths is minimized; it may be both."""
     instance, optimum = origin.load()
+    is_among_worst = isinstance(origin, Stored) and origin.path.resolve().parent.name == WORST
     cases = []
     with placed(origin.path if isinstance(origin, Stored) else instance.name or "an instance"), sharing():
         for problem in problems_of(instance):
@@ -146,7 +135,7 @@ def cases_from(origin: Origin, family: str) -> list[Case]:
                 instance.link_count,
                 instance.wavelengths if question.measure == "length" else None,
                 question.laid_length,
-                origin.is_hand_picked,
+                is_among_worst or is_adversarial(family_named_in(instance.name)),
             )
             cases.append(case)
     return cases

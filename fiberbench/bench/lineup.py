@@ -12,6 +12,7 @@ from fiberbench.bench.rows import grouped
 from fiberbench.bench.suite import SHIPPED, Entry, Settings, read_suite
 from fiberbench.bench.user_code import Code
 from fiberbench.errors import InputError, InputWarning
+from fiberbench.families import family_named_in
 from fiberbench.formats.files import FilePath, as_path
 from fiberbench.formats.flags import Flags
 from fiberbench.model import AnyInstance
@@ -74,7 +75,8 @@ def _entries_at(target: Target, flags: Flags) -> Iterator[tuple[Entry, bool]]:
     """And whether the user asked for each. A mesh may also just come along, among lines and rings."""
     if isinstance(target, AnyInstance):
         instance = target if flags.wavelengths is None else target.replace(wavelengths=flags.wavelengths)
-        yield from ((Entry(case, Settings()), True) for case in cases_from(Given(instance), "given"))
+        cases = cases_from(Given(instance), family_named_in(instance.name) or "given")
+        yield from ((Entry(case, Settings()), True) for case in cases)
         return
     path = as_path(target)
     if not path.exists() and (shipped := SHIPPED / f"{path}.toml").is_file():

@@ -1,5 +1,6 @@
 """Seeded instance generators. A new family is one function and one row here."""
 
+import re
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
@@ -62,6 +63,20 @@ def find_family(name: str) -> Family:
     if name not in FAMILIES:
         raise unknown_name("family", name, FAMILIES)
     return FAMILIES[name]
+
+
+def family_named_in(name: str | None) -> str | None:
+    """That of a generated instance, wherever it has been since.
+
+    >>> family_named_in(generate("ring-hub").name), family_named_in("ring-hub")
+    ('ring-hub', None)
+    """
+    match = re.fullmatch(r"(.+)-n\d+-m\d+-w\d+-s\d+", name or "")
+    return match[1] if match and match[1] in FAMILIES else None
+
+
+def is_adversarial(family: str | None) -> bool:
+    return family is not None and FAMILIES[family].make.__module__ == adversarial.__name__
 
 
 def generate(

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from fiberbench import InputError, InputWarning, Instance, Mesh, write
+from fiberbench import InputError, InputWarning, Instance, Mesh, generate, write
 from fiberbench.bench.cases import Generated, cases_from, instance_again
 from fiberbench.bench.contenders import contenders_of
 from fiberbench.bench.lineup import collect
@@ -57,6 +57,17 @@ def test_what_a_folder_skips_is_said(cases):
     Path(cases, "notes.txt").write_text("to do")
     with pytest.warns(InputWarning, match="skipped .*notes.txt"):
         assert len(collect([Path(cases)], Flags(), {}).entries) == 4
+
+
+def test_a_generated_instance_keeps_its_family_and_an_adversarial_one_stays_out_of_the_means(cases):
+    write(generate("against-tracking"), "cases/trap.json")
+    targets = [generate("hub"), generate("against-simple"), Instance.line([[1, 2]], 2), "cases/trap.json"]
+    assert [(case.family, case.is_hand_picked) for case, _ in collect(targets, Flags(), {}).entries] == [
+        ("hub", False),
+        ("against-simple", True),
+        ("given", False),
+        ("cases", True),
+    ]
 
 
 def test_the_long_suite_is_well_formed(monkeypatch):
