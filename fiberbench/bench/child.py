@@ -20,7 +20,7 @@ from fiberbench.solving.options import checked_options
 from fiberbench.solving.posing import pose, problems_of
 from fiberbench.solving.question import Network
 
-_RUNNERS: dict[Problem, Any] = {"minimize": solve, "pack": pack}
+RUNNERS: dict[Problem, Any] = {"minimize": solve, "pack": pack}
 
 _functions: dict[str, custom.Heuristic] = {}
 _watch = cache(Watch)
@@ -35,7 +35,7 @@ class Started(NamedTuple):
 def run_builtin(instance: AnyInstance, problem: Problem, name: str, keywords: dict[str, Any]) -> Outcome:
     warm_up(pose(instance, problem).network)
     try:
-        result = _RUNNERS[problem](instance, name, **keywords)
+        result = RUNNERS[problem](instance, name, **keywords)
     except (InvalidPlan, InputError) as error:
         return _failed(error)
     return Outcome("ok", result.value, result.lower_bound, result.seconds, plan=result.plan)
@@ -74,11 +74,11 @@ def annotation_of(code: Code) -> str:
 @cache
 def warm_up(network: Network = "spans") -> None:
     """Compile or load the kernels, and fill the caches that a first call would be timed for."""
-    for problem in _RUNNERS:
+    for problem in RUNNERS:
         _warm_up_plans(network, problem)
     for instance in _samples(network):
         if "search" in catalog.algorithms_for(problem := problems_of(instance)[0], network):
-            _RUNNERS[problem](instance, "search", iterations=1)
+            RUNNERS[problem](instance, "search", iterations=1)
 
 
 @cache
@@ -88,7 +88,7 @@ def _warm_up_plans(network: Network, problem: Problem) -> None:
             for row in catalog.ALGORITHMS:
                 if row.kind == "approximation":
                     row.load()
-            _RUNNERS[problem](instance, "best-fit" if problem == "pack" else "first-fit")
+            RUNNERS[problem](instance, "best-fit" if problem == "pack" else "first-fit")
 
 
 def _samples(network: Network) -> list[AnyInstance]:

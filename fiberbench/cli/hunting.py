@@ -1,18 +1,18 @@
 """The command that hunts for worst cases."""
 
-from pathlib import Path
 from typing import Annotated
 
 from typer import Exit, Option
 
 from fiberbench.cli import options as o
 from fiberbench.cli.console import NO, say, show, status_line
+from fiberbench.cli.research import InstanceOutput
 from fiberbench.errors import counted
 
 
 def worst(
     algorithm: o.Algorithm,
-    output: Annotated[Path, Option("-o", "--output", metavar="FILE", help="The instance file, .json.")],
+    output: InstanceOutput,
     topology: Annotated[
         str, Option(metavar="T", help="line, ring or tree; for packing a line, nested or crossing fibers.")
     ] = "line",

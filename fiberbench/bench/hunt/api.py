@@ -4,8 +4,9 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+from fiberbench.bench.child import RUNNERS
 from fiberbench.bench.hunt.hunter import Hunter
-from fiberbench.bench.hunt.quarry import RUNNERS, quarry_of
+from fiberbench.bench.hunt.quarry import quarry_of
 from fiberbench.model import AnyInstance, Number, Result, limits
 from fiberbench.model.checks import positive_number, whole_number
 from fiberbench.runtime.deadline import Deadline

@@ -3,16 +3,17 @@
 import math
 from typing import Any, NamedTuple
 
+from fiberbench.bench.child import RUNNERS
+from fiberbench.bench.contenders import Contender
 from fiberbench.bench.jobs import Job, attempt, check_loading
 from fiberbench.bench.outcome import Outcome
-from fiberbench.bench.user_code import Code, pickled_code, user_code
+from fiberbench.bench.user_code import Code
 from fiberbench.errors import InputError, InvalidPlan, unknown_name
 from fiberbench.model import AnyInstance, Number, Problem
-from fiberbench.solving import catalog, custom, pack, solve
+from fiberbench.solving import catalog, custom
 from fiberbench.solving.catalog import Guarantee
 from fiberbench.solving.question import Network, Shape
 
-RUNNERS: dict[Problem, Any] = {"minimize": solve, "pack": pack}
 OPTIMUM = Guarantee(1, "OPT")
 
 _CALL_SECONDS = 5
@@ -65,11 +66,10 @@ def quarry_of(algorithm: str | custom.Heuristic, topology: str, is_packing: bool
         raise unknown_name(f"topology for {name},", topology, known)
     shape = shapes[topology]
 
-    if not isinstance(algorithm, str) or custom.is_reference(algorithm):
+    if (contender := Contender(name, algorithm)).is_own:
         if at_claim:
             raise InputError(f"{name} has no unproven claim for the topology {topology}")
-        code = user_code(algorithm) if isinstance(algorithm, str) else pickled_code(algorithm)
-        check_loading(name, code)
+        check_loading(name, code := contender.code())
         return Quarry(code, problem, shape, OPTIMUM, {})
 
     if not rows and (elsewhere := [row for row in catalog.ALGORITHMS if row.name == name]):
