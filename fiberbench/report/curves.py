@@ -119,7 +119,8 @@ def spread(panels: Sequence[Panel], styles: Styles) -> Figure:
                 if limit := ratio(worst.guarantee_limit, worst.best_known):
                     axes.vlines(limit, height - 0.5, height + 0.5, INK, linewidth=1.2)
                 widest = max(widest, *ratios)
-        axes.set(title=label(styles[name]["label"], 20), xlabel="true ratio")
+        axes.set_title(label(styles[name]["label"], 20), fontsize="medium")
+        axes.set_xlabel("true ratio")
         axes.grid()
     for axes in grid[len(names) :]:
         axes.set_visible(False)

@@ -32,6 +32,7 @@ def test_names_stay_text_everywhere(cli):
     assert {path.stem for path in Path("out/figures").glob("*.pdf")} == figures.keys()
     assert HOSTILE in figures["minimize-spread"]
     assert HOSTILE in figures["worst-1-simple"]
+    assert "not kept" not in page
 
 
 @pytest.mark.parametrize("family", ["gravity", "ring-uniform", "pack-nested"])
