@@ -25,6 +25,8 @@ _PULL = 0.3  # of the way from a multiplier to its price, in each pass; more is 
 _STIFFNESS = 0.6  # the price of one lightpath over; more ends overflow sooner, and finds the prices later
 _TOP = 8.0  # the highest price, for each length; with less, overflow is cheaper than a fiber too often
 _PRICE_STEPS = 2**16
+_PASSES_PER_SURVEY = 5  # of all demands; the passes between skip those with one clearly cheapest route
+_NEAR = 0.05  # prices of two routes that differ by less may cross before the next survey
 
 
 class Splits(NamedTuple):
@@ -35,7 +37,7 @@ class Splits(NamedTuple):
     target: Ints
     hops: Ints
     """By demand and slot; 0 in an empty slot."""
-    links: NDArray[np.int32]
+    links: NDArray[np.uint32]
     """By demand, slot and hop."""
     flow: Floats
     """By demand and slot, in fibers."""
@@ -60,7 +62,7 @@ def open_market(traffic: Traffic) -> tuple[Splits, Market]:
     routes = traffic.routes.take(free)
     longest = min(traffic.nodes - 1, 2 * int(routes.hops.max()) + 2)
     hops, flow = np.zeros((len(free), _SLOTS), np.int64), np.zeros((len(free), _SLOTS))
-    links = np.zeros((len(free), _SLOTS, longest), np.int32)
+    links = np.zeros((len(free), _SLOTS, longest), np.uint32)
     hops[:, 0], flow[:, 0] = routes.hops, traffic.copies[free] / wavelengths
     links[:, 0][np.arange(longest) < hops[:, :1]] = routes.links
     length = traffic.length / traffic.length.mean()
@@ -88,17 +90,23 @@ def rounded(traffic: Traffic, splits: Splits) -> tuple[Choices, Ints]:
 @kernel
 def balance(splits: Splits, market: Market, fibers: Floats, passes: int) -> float:
     """Return the overflow that is left, in fibers."""
-    mark = np.full(len(fibers), -1)
-    for _ in range(passes):
+    mark, price = np.full(len(fibers), -1), np.empty(len(fibers))
+    restless, count = np.full(len(splits.demand), 0), 0
+    for done in range(passes):
         for link in range(len(fibers)):
             overflow = market.stiffness * (market.load[link] - fibers[link])
-            price = min(max(market.multiplier[link] + overflow, 0.0), market.top[link])
-            market.multiplier[link] += _PULL * (price - market.multiplier[link])
+            wanted = min(max(market.multiplier[link] + overflow, 0.0), market.top[link])
+            market.multiplier[link] += _PULL * (wanted - market.multiplier[link])
             market.pressure[link] = market.multiplier[link] + overflow
-            mark[link] = -1
-        for row in range(len(splits.demand)):
-            if splits.hops[row, 1]:
-                _level(splits, market, row, mark)
+            mark[link], price[link] = -1, _price(market, link)
+        if done % _PASSES_PER_SURVEY:
+            for place in range(count):
+                _level(splits, market, price, restless[place], mark)
+        else:
+            count = 0
+            for row in range(len(splits.demand)):
+                restless[count] = row
+                count += splits.hops[row, 1] and _level(splits, market, price, row, mark)
     left = 0.0
     for link in range(len(fibers)):
         left += max(market.load[link] - fibers[link], 0.0)
@@ -111,32 +119,39 @@ def _price(market: Market, link: int) -> float:
 
 
 @step
-def _level(splits: Splits, market: Market, row: int, mark: Ints) -> None:
-    """From the dearest route in use to the cheapest, as much flow as would make them equally dear."""
-    cheap, dear, least, most = 0, 0, np.inf, -np.inf
+def _level(splits: Splits, market: Market, price: Floats, row: int, mark: Ints) -> bool:
+    """Shift as much flow from the dearest route in use to the cheapest as would make them equally dear.
+
+    Returns whether flow moved, or might soon.
+    """
+    cheap, dear, least, second, most = 0, 0, np.inf, np.inf, -np.inf
     for slot in range(_SLOTS):
         if not splits.hops[row, slot]:
             break
         cost = 0.0
         for hop in range(splits.hops[row, slot]):
-            cost += _price(market, splits.links[row, slot, hop])
+            cost += price[splits.links[row, slot, hop]]
+        second = min(second, max(cost, least))
         if cost < least:
             cheap, least = slot, cost
         if cost > most and splits.flow[row, slot] > 0:
             dear, most = slot, cost
     if most <= least:
-        return
+        return second < least + _NEAR
     differing = splits.hops[row, cheap]
-    for link in splits.links[row, cheap, : splits.hops[row, cheap]]:
-        mark[link] = row
-    for link in splits.links[row, dear, : splits.hops[row, dear]]:
-        differing += -1 if mark[link] == row else 1
+    for hop in range(differing):
+        mark[splits.links[row, cheap, hop]] = row
+    for hop in range(splits.hops[row, dear]):
+        differing += -1 if mark[splits.links[row, dear, hop]] == row else 1
     amount = min(splits.flow[row, dear], (most - least) / (market.stiffness * max(differing, 1)))
     for slot, change in ((dear, -amount), (cheap, amount)):
         splits.flow[row, slot] += change
-        for link in splits.links[row, slot, : splits.hops[row, slot]]:
+        for hop in range(splits.hops[row, slot]):
+            link = splits.links[row, slot, hop]
             market.load[link] += change
             market.pressure[link] += change * market.stiffness
+            price[link] = _price(market, link)
+    return True
 
 
 @kernel

@@ -1,7 +1,8 @@
 """Fit the lightpaths into a number of fibers on each link, by moving them between wavelengths and routes.
 
-A full cell, which is a link on a wavelength, costs its weight. Each lightpath in turn goes where it costs
-least, and a cell that is over gets heavier. All is in whole numbers, so a seed decides the result.
+This is the method of multipliers on single lightpaths. A cell, which is a link on a wavelength, costs its
+price, and a penalty if it is full. Each lightpath in turn goes where it costs least. Then the cells that are
+over get dearer, and those with room cheaper. All is in whole numbers, so a seed decides the result.
 """
 
 from typing import NamedTuple
@@ -20,39 +21,43 @@ from fiberbench.search.meshes.fibers.swaps import Swaps, no_swaps
 Table = NDArray[np.int32]
 Snapshot = tuple[Choices, Ints, Ints, Table]
 
-_BASE_WEIGHT = 64
-_HEAVIEST = 1 << 16  # so that a route's cost fits 32 bits
-_SWEEPS_PER_DECAY = 16
-_DARK_COST = 8  # for choosing routes: how much dearer a link without fibers is
+_DEAREST = 1 << 17  # so that a route's cost fits 32 bits
+_DARK = 1 << 14  # the least price of a link without fibers
 
 
 class Rules(NamedTuple):
-    """Shares are in 64ths."""
+    """Amounts are in 1024ths of the least penalty, and shares in 1024ths."""
 
+    floor: int
+    """The least price; more keeps routes short."""
     rise: int
-    """What a cell that is over gains for each lightpath in it; more settles sooner, but wanders."""
-    idle: int
-    """The share of its weight that a cell with room costs."""
-    decay: int
-    """The share of the way back that a weight goes now and then."""
-    memory: int
-    """The share of its link's mean gain that it goes back to."""
+    """Of a cell's price in a sweep, for each lightpath over; more settles sooner, but wanders."""
+    link_rise: int
+    """The same for all cells of a link, by their mean, so that routes avoid a crowded link."""
+    pull: int
+    """The share of the way to its link's mean that a price goes in a sweep."""
+    stiffness: int
+    """The share of its link's mean price that is added to the penalty."""
+    unrest: int
+    """The share of short lightpaths in no clash that move in a sweep, to make room."""
 
 
-_FIXED = Rules(rise=8, idle=0, decay=8, memory=0)
-_FREE = Rules(
-    rise=150, idle=40, decay=32, memory=63
-)  # the links' mean weights become prices that steer routes
+_FIXED = Rules(floor=0, rise=60, link_rise=0, pull=40, stiffness=100, unrest=64)
+_FREE = Rules(floor=350, rise=300, link_rise=70, pull=16, stiffness=400, unrest=40)
 
 
 class Cells(NamedTuple):
     """The tables are by link and wavelength."""
 
     usage: Table
-    weight: Table
+    price: Table
     cost: Table
     """For one more lightpath."""
     fibers: Ints
+    penalty: Ints
+    """By link."""
+    crowded: Ints
+    """By wavelength: bit l mod 64 is set if link l may be over."""
     rules: Rules
 
 
@@ -63,7 +68,7 @@ class Coloring:
         self.traffic, self.choices = traffic, choices
         self.route, self.wavelength = route.copy(), wavelength.copy()
         self.usage = self.lighting.usage(traffic.links, traffic.width).astype(np.int32)
-        self.weight = np.full_like(self.usage, _BASE_WEIGHT)
+        self.price = np.zeros_like(self.usage)
         self.swaps = no_swaps()
         """Only for fixed routes."""
 
@@ -79,12 +84,12 @@ class Coloring:
 
     @property
     def strain(self) -> Ints:
-        """By link: how much weight it has gained by being over."""
-        gained: Ints = (self.weight - _BASE_WEIGHT).sum(axis=1)
-        return gained
+        """By link: how dear it has become by being over."""
+        prices: Ints = self.price.sum(axis=1)
+        return prices
 
     def forget(self) -> None:
-        self.weight[:] = _BASE_WEIGHT
+        self.price[:] = 0
 
     def snapshot(self) -> Snapshot:
         return self.choices, self.route.copy(), self.wavelength.copy(), self.usage.copy()
@@ -94,16 +99,16 @@ class Coloring:
 
     def renew_choices(self, fibers: Ints) -> None:
         """The routes in use, and the cheapest ones by what has been learned of the links."""
-        cost = self.weight.sum(axis=1) * np.where(fibers > 0, 1, _DARK_COST)
+        cost = np.maximum(self.strain // self.traffic.width, np.where(fibers > 0, _FREE.floor, _DARK))
         self.choices, self.route = choices_with(self.traffic, self.choices.routes.take(self.route), cost)
 
     def settle(self, fibers: Ints, sweeps: int, random: Random) -> tuple[int, int]:
         """Sweep until all fits into these fibers, at most so often. Return what is over, and the sweeps."""
         rules = _FREE if self.traffic.has_free_routes else _FIXED
-        cost = np.where(self.usage >= fibers[:, None], self.weight, self.weight * rules.idle >> 6)
         paths = self.traffic.demand_of, self.route, self.wavelength
         over = int(np.maximum(self.usage - fibers[:, None], 0).sum())
-        cells = Cells(self.usage, self.weight, cost, fibers, rules)
+        penalty, crowded = np.empty_like(fibers), np.empty(self.traffic.width, np.int64)
+        cells = Cells(self.usage, self.price, np.empty_like(self.price), fibers, penalty, crowded, rules)
         return _sweep(self.choices, self.swaps, paths, cells, over, sweeps, random)
 
 
@@ -118,35 +123,44 @@ def _sweep(
     random: Random,
 ) -> tuple[int, int]:
     demand_of, route, wavelength = paths
-    total = np.empty(cells.cost.shape[1], dtype=np.int32)
+    total, sketches, unrest = np.empty(cells.cost.shape[1], np.int32), np.full(len(route), 0), route.copy()
+    for path in range(len(route)):
+        sketches[path], unrest[path] = _sketch(choices, route[path], cells.rules)
     for sweep in range(sweeps):
+        _reprice(cells)
         for path in range(len(route)):
-            if not over:
-                return 0, sweep + 1
-            bits = random_bits(random)
-            hops = choices.begins[route[path] + 1] - choices.begins[route[path]]
-            # Those in no clash move now and then, to make room; long ones seldom find another place.
-            is_due = (bits & 1023) * (4 + hops * hops // 16) < 1024
-            if _press(choices, cells, route[path], wavelength[path]) or is_due:
-                over += _shift(choices, cells, route[path], wavelength[path], -1)
+            bits, own = random_bits(random), wavelength[path]
+            may_clash = sketches[path] & cells.crowded[np.uint32(own)]
+            if bits & 1023 < unrest[path] or (may_clash and _clashes(choices, cells, route[path], own)):
+                if not over:
+                    return 0, sweep + 1
+                over += _shift(choices, cells, route[path], own, -1)
                 route[path], wavelength[path] = _cheapest(
                     choices, cells.cost, demand_of[path], bits >> 10, total
                 )
                 over += _shift(choices, cells, route[path], wavelength[path], 1)
+                sketches[path], unrest[path] = _sketch(choices, route[path], cells.rules)
         over += _trade(swaps, cells, wavelength, random)
-        if not random_bits(random) % _SWEEPS_PER_DECAY:
-            _decay(cells)
+        if not over:
+            return 0, sweep + 1
     return over, sweeps
 
 
 @step
-def _press(choices: Choices, cells: Cells, route: int, wavelength: int) -> bool:
-    """Make the lightpath's cells that are over heavier, and say whether there are any."""
+def _sketch(choices: Choices, route: int, rules: Rules) -> tuple[int, int]:
+    """Its links as bits, as in ``Cells.crowded``, and its unrest: a long one seldom finds another place."""
+    begin, end, bits = choices.begins[route], choices.begins[route + 1], 0
+    for hop in range(np.uint32(begin), np.uint32(end)):
+        bits |= 1 << (choices.links[hop] & 63)
+    return bits, 1 + 64 * rules.unrest // (64 + (end - begin) ** 2)
+
+
+@step
+def _clashes(choices: Choices, cells: Cells, route: int, wavelength: int) -> bool:
     clashes = False
-    for link in choices.links[choices.begins[route] : choices.begins[route + 1]]:
-        if cells.usage[link, wavelength] > cells.fibers[link]:
-            cells.weight[link, wavelength] = min(cells.weight[link, wavelength] + cells.rules.rise, _HEAVIEST)
-            clashes = True
+    for hop in range(np.uint32(choices.begins[route]), np.uint32(choices.begins[route + 1])):
+        link = np.uint32(choices.links[hop])
+        clashes |= cells.usage[link, np.uint32(wavelength)] > cells.fibers[link]
     return clashes
 
 
@@ -154,8 +168,8 @@ def _press(choices: Choices, cells: Cells, route: int, wavelength: int) -> bool:
 def _shift(choices: Choices, cells: Cells, route: int, wavelength: int, change: int) -> int:
     """Add or remove a lightpath, and return the change in how many are over."""
     over = 0
-    for link in choices.links[choices.begins[route] : choices.begins[route + 1]]:
-        over += _shift_cell(cells, link, wavelength, change)
+    for hop in range(np.uint32(choices.begins[route]), np.uint32(choices.begins[route + 1])):
+        over += _shift_cell(cells, np.uint32(choices.links[hop]), np.uint32(wavelength), change)
     return over
 
 
@@ -164,6 +178,7 @@ def _shift_cell(cells: Cells, link: int, wavelength: int, change: int) -> int:
     before = cells.usage[link, wavelength]
     cells.usage[link, wavelength] = before + change
     cells.cost[link, wavelength] = _cost_at(cells, link, wavelength, before + change)
+    cells.crowded[wavelength] |= int(before + change > cells.fibers[link]) << (link & 63)
     return int(change * (max(before, before + change) > cells.fibers[link]))
 
 
@@ -197,7 +212,8 @@ def _cheapest(choices: Choices, cost: Table, demand: int, bits: int, total: Tabl
     for route in range(choices.first[demand], choices.first[demand + 1]):
         for each in range(width):
             total[each] = 0
-        for link in choices.links[choices.begins[route] : choices.begins[route + 1]]:
+        for hop in range(np.uint32(choices.begins[route]), np.uint32(choices.begins[route + 1])):
+            link = np.uint32(choices.links[hop])
             for each in range(width):
                 total[each] += cost[link, each]
         lowest = total[0]
@@ -213,17 +229,25 @@ def _cheapest(choices: Choices, cost: Table, demand: int, bits: int, total: Tabl
 
 @step
 def _cost_at(cells: Cells, link: int, wavelength: int, usage: int) -> int:
-    weight = cells.weight[link, wavelength]
-    return int(weight if usage >= cells.fibers[link] else weight * cells.rules.idle >> 6)
+    in_the_way = min(max(usage + 1 - cells.fibers[link], 0), 4)
+    return int(cells.price[link, wavelength] + cells.penalty[link] * in_the_way)
 
 
 @step
-def _decay(cells: Cells) -> None:
-    for link, weights in enumerate(cells.weight):
-        gained = 0
-        for weight in weights:
-            gained += weight - _BASE_WEIGHT
-        rest = _BASE_WEIGHT + (gained * cells.rules.memory // len(weights) >> 6)
-        for each in range(len(weights)):
-            weights[each] += (rest - weights[each]) * cells.rules.decay >> 6
-            cells.cost[link, each] = _cost_at(cells, link, each, cells.usage[link, each])
+def _reprice(cells: Cells) -> None:
+    rules, width = cells.rules, len(cells.crowded)
+    for each in range(width):
+        cells.crowded[each] = 0
+    for link in range(len(cells.fibers)):
+        fibers, prices, load = cells.fibers[link], 0, 0
+        for each in range(width):
+            prices, load = prices + cells.price[link, each], load + cells.usage[link, each]
+        mean, floor = prices // width, rules.floor if fibers else _DARK
+        shared = rules.link_rise * (load - fibers * width) // width
+        cells.penalty[link] = 1024 + (mean * rules.stiffness >> 10)
+        for each in range(width):
+            price, usage = cells.price[link, each], cells.usage[link, each]
+            price += shared + rules.rise * (usage - fibers) + ((mean - price) * rules.pull + 512 >> 10)
+            cells.price[link, each] = min(max(price, floor), _DEAREST)
+            cells.cost[link, each] = _cost_at(cells, link, each, usage)
+            cells.crowded[each] |= int(usage > fibers) << (link & 63)

@@ -20,7 +20,7 @@ from fiberbench.search.meshes.fibers.tighten import PATIENCE, Tightener
 _ROUTES_DRAINED, _MOST_HOPS = 8, 10_000_000  # for each demand, and on the routes of all
 _FIRST_DRAIN_SWEEPS = 48
 _DESCENT_SWEEPS = 200  # before each cooling
-_COLORING_PATIENCE = 500  # sweeps: fibers that are nearly all full take long to color
+_COLORING_PATIENCE = 1000  # sweeps: fibers that are nearly all full take long to color
 _MOST_WAITING = 40
 _MOST_DESIGN_WORK = 5e7  # links² × (links + demands): beyond, it takes minutes to get ahead of draining
 

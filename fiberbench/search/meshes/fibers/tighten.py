@@ -11,9 +11,10 @@ from fiberbench.search.meshes.fibers.effort import Effort
 from fiberbench.search.meshes.fibers.recolor import Coloring
 from fiberbench.search.meshes.fibers.swaps import swaps_of
 
-_MOVES_AT_ONCE = 4_000  # between two looks at the clock, and at the plan
+_MOVES_AT_ONCE = 20_000  # between two looks at the clock, and at the plan
 _HOPS_BEFORE_SWAPS = 1_000_000  # small meshes settle before it would pay to look for swaps
-_SWEEPS_PER_RENEWAL = 150  # of the routes to choose from, which takes as long as some 30 sweeps
+_SWEEPS_PER_RENEWAL = 400  # of the routes to choose from, which takes as long as some 100 sweeps
+_VISITS_PER_MOVE = 3  # most lightpaths stay where they are in a sweep
 PATIENCE, _MOST_PATIENCE = 12, 200  # sweeps without progress before a fiber is given back
 
 
@@ -38,7 +39,7 @@ class Tightener:
         least, stale = math.inf, 0
         try:
             while True:
-                over, sweeps = self._settle(fibers)
+                over, sweeps = self._settle(fibers, patience)
                 if not over:
                     return True
                 least, stale = min(least, over), 0 if over < 0.98 * least else stale + sweeps
@@ -73,7 +74,7 @@ class Tightener:
         ranked: Ints = spare[np.argsort(held[spare] * luck / self.traffic.length[spare], kind="stable")]
         return ranked
 
-    def _settle(self, fibers: Ints) -> tuple[int, int]:
+    def _settle(self, fibers: Ints, patience: int) -> tuple[int, int]:
         coloring, race = self.coloring, self.race
         if self.traffic.has_free_routes and self._sweeps_to_renewal <= 0:
             coloring.renew_choices(fibers)
@@ -82,13 +83,13 @@ class Tightener:
             coloring.swaps = swaps_of(self.traffic.routes, coloring.route, len(fibers), self._seed())
             self._hops_to_swaps = 2_000 * self._hops
         over, sweeps = coloring.settle(
-            fibers, min(1 + _MOVES_AT_ONCE // len(coloring.route), PATIENCE), self.random
+            fibers, min(1 + _MOVES_AT_ONCE // len(coloring.route), patience // 2), self.random
         )
         self._sweeps_to_renewal -= sweeps
         self._hops_to_swaps -= sweeps * self._hops
         # On a large mesh, an offer takes as long as a sweep.
         self._offer(race.value - 1 - (race.value - race.bound.value) // 3 * self._is_large)
-        self.effort.spend(sweeps * len(coloring.route) + _MOVES_AT_ONCE // 8)
+        self.effort.spend(sweeps * len(coloring.route) // _VISITS_PER_MOVE + 500)
         return over, sweeps
 
     def _give_back(self, fibers: Ints) -> None:
