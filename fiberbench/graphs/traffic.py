@@ -213,5 +213,5 @@ def _check_routes(traffic: Traffic) -> None:
         raise failure(f"{mesh.describe_demand(demand + 1)} has no route{within} {cause}")
     for hop in np.flatnonzero(~np.isin(routes.links, traffic.usable))[:1]:
         demand, link = mesh.describe_demand(routes.owner[hop] + 1), mesh.describe_link(routes.links[hop] + 1)
-        advice = "; unless its file states the route, --route free lets it go round"
+        advice = "; unless its file binds the route, --route free lets it go round"
         raise failure(f"{demand} must run on {link}, which has no fiber{advice}")

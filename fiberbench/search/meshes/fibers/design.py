@@ -19,7 +19,7 @@ from fiberbench.search.meshes.fibers.overflow import Floats, balance, open_marke
 from fiberbench.search.meshes.fibers.planes import ONE, Ground, Planes, wander
 
 _HOTTEST, _COLDEST = 0.25, 0.04  # in mean link lengths
-_WALKS_PER_LINK = 15  # in one cooling
+_WALKS_PER_LINK = 7  # in one cooling; more cool better, and leave time for fewer starts
 _STEPS = (20_000, 8)  # tried and taken in one walk; longer walks measure less, and are undone more often
 _PASSES, _ROUNDS, _MOST_ROUNDS = 10, 3, 12  # more than _ROUNDS only for what may be a candidate
 _MARGIN = 0.003  # of a fiber, kept free on each link up to half a lightpath: full fibers are hard to color
@@ -39,9 +39,8 @@ class Designer:
         ends = race.traffic.mesh.links - 1
         length = np.maximum(np.rint(self.market.length * ONE).astype(np.int64), 1)
         begins = first_of_each(ends.ravel(), race.traffic.nodes)
-        self.ground = Ground(
-            length, race.traffic.fewest_fibers, ends, begins, stable_order(ends.ravel()) // 2
-        )
+        floor, ceiling = race.traffic.fewest_fibers, np.full(len(fibers), 2**62)
+        self.ground = Ground(length, floor, ceiling, ends, begins, stable_order(ends.ravel()) // 2)
         self._slope = np.zeros(len(fibers))
         self._least_tolls = self._reprice(np.zeros(len(fibers)))
         self._known: dict[bytes, int] = {}
@@ -57,7 +56,16 @@ class Designer:
 
         Another thread may append ``hints``: fibers that are tried in place of a walk.
         """
-        walks = _WALKS_PER_LINK * self.traffic.links
+        return self._anneal(self.ground, hints)
+
+    def cross(self, parents: list[Ints]) -> Iterator[Candidate | None]:
+        """Cool from the first of these, with each link kept to the range that they span."""
+        self.start_from(parents[0])
+        floor, ceiling = np.min(parents, axis=0), np.max(parents, axis=0)
+        return self._anneal(self.ground._replace(floor=floor, ceiling=ceiling), [])
+
+    def _anneal(self, ground: Ground, hints: list[Ints]) -> Iterator[Candidate | None]:
+        walks = _WALKS_PER_LINK * int((ground.floor < ground.ceiling).sum())
         if len(self._known) > _MOST_REMEMBERED:
             self._known.clear()
         for walk in range(walks):
@@ -65,7 +73,7 @@ class Designer:
             fibers, planes = self.fibers.copy(), self.planes
             values = planes.values_at(fibers)
             guess, tried = wander(
-                self.ground, planes.slope, values, fibers, heat, self._lowest, _STEPS, self.random
+                ground, planes.slope, values, fibers, heat, self._lowest, _STEPS, self.random
             )
             self.effort.spend(tried // 2 + 500)
             most, fits, rounds = self.cost + 3 * heat, False, _ROUNDS

@@ -27,6 +27,7 @@ class Ground(NamedTuple):
 
     length: Ints
     floor: Ints
+    ceiling: Ints
     ends: Ints
     begins: Ints
     """The links at node v, whichever way they run, are ``touching[begins[v] : begins[v + 1]]``."""
@@ -112,7 +113,7 @@ def _propose(ground: Ground, fibers: Ints, links: Ints, signs: Ints, random: Ran
         for earlier in range(place):
             if links[earlier] == link:
                 return place, longer
-        if fibers[link] + signs[place] < ground.floor[link]:
+        if not ground.floor[link] <= fibers[link] + signs[place] <= ground.ceiling[link]:
             return 0, 0
         longer += signs[place] * ground.length[link]
         link = ground.touching[

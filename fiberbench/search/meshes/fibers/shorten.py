@@ -1,6 +1,7 @@
 """Shorten a plan on a mesh."""
 
 import math
+from collections.abc import Iterable
 from contextlib import suppress
 
 import numpy as np
@@ -19,8 +20,9 @@ from fiberbench.search.meshes.fibers.tighten import PATIENCE, Tightener
 
 _ROUTES_DRAINED, _MOST_HOPS = 8, 10_000_000  # for each demand, and on the routes of all
 _FIRST_DRAIN_SWEEPS = 48
-_DESCENT_SWEEPS = 200  # before each cooling
-_COLORING_PATIENCE = 1000  # sweeps: fibers that are nearly all full take long to color
+_DESCENT_SWEEPS = 50  # before each cooling
+_COLORING_PATIENCE = 600  # sweeps: fibers that are nearly all full take long to color
+_PARENTS = 4  # coolings that are crossed with the best plan; more leave more links open
 _MOST_WAITING = 40
 _MOST_DESIGN_WORK = 5e7  # links² × (links + demands): beyond, it takes minutes to get ahead of draining
 
@@ -64,16 +66,18 @@ def shorten(
             reroute(sweeps << doubling)
         designer = Designer(race, traffic.fibers_of(race.best), effort, random)
         queue = _Queue(race, effort, random)
+        ends: list[Ints] = []
         while True:
             from_best(traffic).descend(_DESCENT_SWEEPS * len(route))
-            before = race.value
-            for candidate in designer.cool([] if hints is None else hints):
-                queue.serve(candidate)
-            if race.value == before:  # a walk seldom changes which links are dark, but a new start does
-                route[:] = choices.first[traffic.demand_of]
-                drain(traffic, choices, route, sweeps << 3, effort, random)
-                load = np.bincount(choices.routes.take(route).links, minlength=traffic.links)
-                designer.start_from(np.maximum(-(-load // traffic.width), traffic.laid))
+            queue.serve_all(designer.cool([] if hints is None else hints))
+            ends = [*ends, designer.fibers][-_PARENTS:]
+            if len(ends) > 1:
+                queue.serve_all(designer.cross([traffic.fibers_of(race.best), *ends]))
+            # A walk seldom changes which links are dark, but a new start does.
+            route[:] = choices.first[traffic.demand_of]
+            drain(traffic, choices, route, sweeps << 3, effort, random)
+            load = np.bincount(choices.routes.take(route).links, minlength=traffic.links)
+            designer.start_from(np.maximum(-(-load // traffic.width), traffic.laid))
 
 
 class _Queue:
@@ -85,7 +89,11 @@ class _Queue:
         """Each with its failures so far and its length; the shortest of those that failed least go first."""
         self._due = 0
 
-    def serve(self, candidate: Candidate | None) -> None:
+    def serve_all(self, candidates: Iterable[Candidate | None]) -> None:
+        for candidate in candidates:
+            self._serve(candidate)
+
+    def _serve(self, candidate: Candidate | None) -> None:
         race, traffic = self.race, self.race.traffic
         if candidate is not None:
             self._waiting.append((0, traffic.new_length(candidate[0]), candidate))
