@@ -42,6 +42,8 @@ class Rules(NamedTuple):
     """On top of that, divided among the clashes, so that the last few are pressed hard."""
     patience: int
     """One in so many moves of a clashing lightpath may leave its corridor."""
+    chain: int
+    """So many times in a row, the next move goes to a lightpath that the last one pushed into a clash."""
 
 
 class Mover(NamedTuple):
@@ -67,6 +69,7 @@ def negotiate(
     """Until the moves are made, nothing clashes, the journal is full, or another thread has stopped."""
     tally, table, stop = board.tally[0], board.table, len(journals.entries)
     last_move, last_entry = tally.moves + moves, journals.entries.shape[1] - 3 * len(mover.route)
+    pushed, depth = -1, 0
     while True:
         is_over = tally.moves == last_move or tally.written > last_entry
         is_news_time = is_over or tally.moves % _NEWS_EVERY == 0
@@ -78,7 +81,10 @@ def negotiate(
                 return
         tally.moves += 1
         bits = random_bits(mover.random)
-        hop = clashing_hop(board, paths, bits >> 8) if bits & 255 < rules.focus else -1
+        if pushed >= 0 and depth < rules.chain:
+            hop, depth = pushed, depth + 1
+        else:
+            hop, depth = clashing_hop(board, paths, bits >> 8) if bits & 255 < rules.focus else -1, 0
         if hop < 0:
             tally.turn = tally.turn + 1 if tally.turn + 1 < len(mover.members) else 0
             soon = paths.rows[mover.members[min(tally.turn + 2, len(mover.members) - 1)]]
@@ -99,8 +105,7 @@ def negotiate(
         lane, hops = _choose(network, corridors, paths, board, mover.route, path, held, is_wide, bits >> 40)
         for hop in range(unsigned(path.begin), unsigned(path.begin + path.hops)):
             price(board, unsigned(paths.links[hop] * table.width + path.lane), 0, 0)
-        if hops:
-            _shift(paths, board, journals, mover, path, lane, hops)
+        pushed = _shift(paths, board, journals, mover, path, lane, hops) if hops else -1
 
 
 @step
@@ -148,15 +153,20 @@ def _choose(
 @step
 def _shift(
     paths: Paths, board: Board, journals: Journals, mover: Mover, path: Any, lane: int, hops: int
-) -> None:
+) -> int:
+    """Returns a hop of another of this thread's lightpaths, in a cell that was full, or -1."""
     for hop in range(path.begin, path.begin + path.hops):
         link = paths.links[hop]
         cell = link * board.table.width + path.lane
         unlist(board, paths, cell, hop)
         note(board, journals, mover.number, cell, -1, heft_on(board, link, path))
+    pushed = -1
     path.lane, path.hops = lane, hops
     for hop in range(path.begin, path.begin + hops):
         link = paths.links[hop] = mover.route[path.begin + hops - 1 - hop]
         cell = link * board.table.width + lane
         paths.older[hop], board.newest[cell] = board.newest[cell], hop
         note(board, journals, mover.number, cell, 1, heft_on(board, link, path))
+        if board.cells[cell].left <= 0 and paths.older[hop] >= 0:
+            pushed = paths.older[hop]
+    return pushed

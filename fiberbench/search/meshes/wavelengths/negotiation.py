@@ -21,6 +21,7 @@ from fiberbench.search.meshes.wavelengths.weights import Weights
 
 _FREE_SHARE = 144  # 256ths of its weight that a cell with room costs; more shuns detours, and less clashes
 _FOCUS = 170  # more settles clashes sooner, but leaves needless detours in the way
+_CHAIN = 4  # more follows a clash further while its cells are in the cache, and neglects the others
 _FEW = 5  # clashes, below which they are pressed harder
 _PATIENCE = 40  # a move over all arcs takes some 5 passes, so such moves get about an eighth of the time
 _ERA = 20  # moves for each lightpath; in fewer, the weights forget sooner
@@ -102,7 +103,7 @@ class Negotiation:
 
     def _move(self, mover: Mover, moves: int) -> float:
         board, rise, began = self.boards[mover.number], self.weights.rise, time.thread_time()
-        rules = Rules(_FOCUS, rise, _FEW * rise, self.patience)
+        rules = Rules(_FOCUS, rise, _FEW * rise, self.patience, _CHAIN)
         negotiate(self.network, self.corridors, self.paths, board, self.journals, mover, rules, moves)
         return time.thread_time() - began
 
