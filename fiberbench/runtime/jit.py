@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 from numba.extending import register_jitable
 
@@ -13,6 +14,9 @@ from fiberbench.runtime.clock import PausableClock, limit_clock, work_clock
 from fiberbench.runtime.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+unsigned = cast(Callable[[Any], int], np.uint32)
+"""An index of this type spares a kernel the test for negative ones."""
 
 
 def kernel(function: Function) -> Function:

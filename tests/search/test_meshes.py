@@ -3,10 +3,13 @@ import csv
 import numpy as np
 import pytest
 
-from fiberbench import generate, read, solve
+from fiberbench import Mesh, generate, read, solve
 from fiberbench.graphs.choices import choices_with
 from fiberbench.runtime.deadline import Deadline
 from fiberbench.search.chance import seeded
+from fiberbench.search.meshes.fibers.cells import Rules, cells_of, reprice
+from fiberbench.search.meshes.fibers.design import Designer
+from fiberbench.search.meshes.fibers.effort import Effort
 from fiberbench.search.meshes.fibers.recolor import Coloring
 from fiberbench.search.meshes.fibers.swaps import swaps_of
 from fiberbench.solving.posing import pose
@@ -15,6 +18,16 @@ from tests.support import ROOT
 
 REAL = ROOT / "instances/meshes"
 KNOWN = {row["file"]: row for row in csv.DictReader((REAL / "known.csv").read_text().splitlines())}
+
+
+def race_on(mesh):
+    return pose(mesh, "minimize").open_race(Deadline(), None)
+
+
+def coloring_on(mesh):
+    race = race_on(mesh)
+    wavelength, routes = race.best
+    return Coloring(race.traffic, *choices_with(race.traffic, routes), wavelength)
 
 
 def test_real_meshes_meet_the_load_bound_on_their_stated_routes():
@@ -57,9 +70,7 @@ def test_long_routes_meet_the_load_bound_by_trading_wavelengths():
 
 @pytest.mark.parametrize("family", ["mesh", "mesh-free"])
 def test_the_tables_stay_true_through_moves_and_trades(family):
-    race = pose(generate(family, links=40, demands=900, wavelengths=5), "minimize").open_race(
-        Deadline(), None
-    )
+    race = race_on(generate(family, links=40, demands=900, wavelengths=5))
     traffic, (wavelength, routes) = race.traffic, race.best
     coloring = Coloring(traffic, *choices_with(traffic, routes), wavelength)
     assert coloring.lighting.routes == routes
@@ -71,3 +82,47 @@ def test_the_tables_stay_true_through_moves_and_trades(family):
     usage = coloring.lighting.usage(traffic.links, 5)
     assert np.array_equal(usage, coloring.usage)
     assert over == np.maximum(usage - fibers[:, None], 0).sum() > 0
+
+
+def test_prices_follow_the_overflow_as_worked_out_by_hand():
+    rules = Rules(floor=100, rise=50, link_rise=20, pull=512, stiffness=256, unrest=0)
+    usage, price = np.int32([[1, 0], [4, 1]]), np.int32([[100, 100], [600, 200]])
+    cells = cells_of(usage, price, np.array([1, 2]), rules)
+    reprice(cells)
+    # The second link has a mean price of 400, and is half a lightpath over: 600 + 10 + 100 - 100, and so on.
+    assert price.tolist() == [[100, 100], [610, 260]]
+    assert cells.cost.tolist() == [[100 + 1049, 100], [610 + 3 * 1124, 260]]
+    assert cells.crowded.tolist() == [0b10, 0]
+
+
+def test_a_dark_link_is_dear_but_has_not_strained():
+    coloring = coloring_on(Mesh(list("ABC"), [[1, 2], [2, 3], [1, 3]], [[1, 2, 3], [2, 3]], wavelengths=2))
+    fibers = np.array([1, 1, 0])
+    assert coloring.settle(fibers, 5, seeded(0))[0] == 1
+    assert (coloring.strain(fibers) > 0).tolist() == [True, False, False]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_free_lightpaths_settle_into_fibers_that_they_fill(seed):
+    """Each wavelength of a torus is cut into straight routes. It has more links than a word has bits."""
+    side, wavelengths, random = 6, 4, np.random.default_rng(seed)
+    grid = 1 + np.arange(side * side).reshape(side, side)
+    links = [[ring[at - 1], ring[at]] for ring in (*grid, *grid.T) for at in range(side)]
+    demands = []
+    for ring in (*grid, *grid.T) * wavelengths:
+        stops = np.roll(ring, random.integers(side))[np.cumsum(random.permutation([1, 2, 3])) % side]
+        demands += [[stops[at - 1], stops[at]] for at in range(3)]
+    coloring = coloring_on(Mesh([str(node) for node in grid.flat], links, demands, wavelengths=wavelengths))
+    assert coloring.fibers.max() > 1
+    assert coloring.settle(np.ones(len(links), np.int64), 5_000, seeded(seed))[0] == 0
+    assert (coloring.lighting.usage(len(links), wavelengths) == 1).all()
+
+
+def test_crossing_takes_the_better_part_of_each_parent():
+    race = race_on(read(REAL / "polska-w40.json").replace(routes=None))
+    best = solve(race.traffic.mesh, "search", iterations=10_000).plan.fibers
+    is_even = np.arange(len(best)) % 2 == 0
+    designer = Designer(race, best + 1, Effort(Deadline()), seeded(0))
+    found = [each[0] for each in designer.cross([best + is_even, best + ~is_even]) if each is not None]
+    assert all((best <= fibers).all() and (fibers <= best + 1).all() for fibers in found)
+    assert min(map(race.traffic.new_length, found)) == race.traffic.new_length(best)

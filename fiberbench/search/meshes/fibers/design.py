@@ -18,7 +18,7 @@ from fiberbench.search.meshes.fibers.effort import Effort
 from fiberbench.search.meshes.fibers.overflow import Floats, balance, open_market, reprice, rounded
 from fiberbench.search.meshes.fibers.planes import ONE, Ground, Planes, wander
 
-_HOTTEST, _COLDEST = 0.25, 0.04  # in mean link lengths
+_HOTTEST, _COLDEST = 0.25, 0.08  # in mean link lengths; colder walks spend their time in one valley
 _WALKS_PER_LINK = 7  # in one cooling; more cool better, and leave time for fewer starts
 _STEPS = (20_000, 8)  # tried and taken in one walk; longer walks measure less, and are undone more often
 _PASSES, _ROUNDS, _MOST_ROUNDS = 10, 3, 12  # more than _ROUNDS only for what may be a candidate

@@ -3,13 +3,13 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fiberbench.graphs.cuts import small_cuts
 from fiberbench.graphs.traffic import Traffic
 from fiberbench.model import Ints
 from fiberbench.runtime.jit import kernel, step
 from fiberbench.search.chance import Random, allowance, random_bits
+from fiberbench.search.meshes.fibers.cells import Table
 
 ONE = 1024  # a mean link length, in the whole numbers in which costs are kept here
 
@@ -18,8 +18,6 @@ _CUT_COST = 4 * ONE  # for each fiber that a cut lacks
 _KEPT = 2048  # planes; more guess better, and slow down every step
 _BLOCK = 128
 _MOST_CHANGED = 5  # links in a step
-
-Table = NDArray[np.int32]
 
 
 class Ground(NamedTuple):

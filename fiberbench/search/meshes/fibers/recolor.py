@@ -1,64 +1,31 @@
 """Fit the lightpaths into a number of fibers on each link, by moving them between wavelengths and routes.
 
-This is the method of multipliers on single lightpaths. A cell, which is a link on a wavelength, costs its
-price, and a penalty if it is full. Each lightpath in turn goes where it costs least. Then the cells that are
-over get dearer, and those with room cheaper. All is in whole numbers, so a seed decides the result.
+Each lightpath in turn goes where its ``cells`` cost least.
 """
 
-from typing import NamedTuple
-
 import numpy as np
-from numpy.typing import NDArray
 
 from fiberbench.graphs.choices import Choices, choices_with
 from fiberbench.graphs.lighting import Lighting
 from fiberbench.graphs.traffic import Traffic
 from fiberbench.model import Ints
-from fiberbench.runtime.jit import kernel, step
+from fiberbench.runtime.jit import kernel, step, unsigned
 from fiberbench.search.chance import Random, random_bits
+from fiberbench.search.meshes.fibers.cells import (
+    FIXED,
+    FREE,
+    Cells,
+    Rules,
+    Table,
+    cells_of,
+    cost_at,
+    floor_of,
+    reprice,
+    shift_cell,
+)
 from fiberbench.search.meshes.fibers.swaps import Swaps, no_swaps
 
-Table = NDArray[np.int32]
 Snapshot = tuple[Choices, Ints, Ints, Table]
-
-_DEAREST = 1 << 17  # so that a route's cost fits 32 bits
-_DARK = 1 << 14  # the least price of a link without fibers
-
-
-class Rules(NamedTuple):
-    """Amounts are in 1024ths of the least penalty, and shares in 1024ths."""
-
-    floor: int
-    """The least price; more keeps routes short."""
-    rise: int
-    """Of a cell's price in a sweep, for each lightpath over; more settles sooner, but wanders."""
-    link_rise: int
-    """The same for all cells of a link, by their mean, so that routes avoid a crowded link."""
-    pull: int
-    """The share of the way to its link's mean that a price goes in a sweep."""
-    stiffness: int
-    """The share of its link's mean price that is added to the penalty."""
-    unrest: int
-    """The share of short lightpaths in no clash that move in a sweep, to make room."""
-
-
-_FIXED = Rules(floor=0, rise=60, link_rise=0, pull=40, stiffness=100, unrest=64)
-_FREE = Rules(floor=350, rise=300, link_rise=70, pull=16, stiffness=400, unrest=40)
-
-
-class Cells(NamedTuple):
-    """The tables are by link and wavelength."""
-
-    usage: Table
-    price: Table
-    cost: Table
-    """For one more lightpath."""
-    fibers: Ints
-    penalty: Ints
-    """By link."""
-    crowded: Ints
-    """By wavelength: bit l mod 64 is set if link l may be over."""
-    rules: Rules
 
 
 class Coloring:
@@ -69,6 +36,7 @@ class Coloring:
         self.route, self.wavelength = route.copy(), wavelength.copy()
         self.usage = self.lighting.usage(traffic.links, traffic.width).astype(np.int32)
         self.price = np.zeros_like(self.usage)
+        self.rules = FREE if traffic.has_free_routes else FIXED
         self.swaps = no_swaps()
         """Only for fixed routes."""
 
@@ -82,11 +50,11 @@ class Coloring:
         needed: Ints = np.maximum(self.usage.max(axis=1), self.traffic.laid)
         return needed
 
-    @property
-    def strain(self) -> Ints:
-        """By link: how dear it has become by being over."""
-        prices: Ints = self.price.sum(axis=1)
-        return prices
+    def strain(self, fibers: Ints) -> Ints:
+        """By link: how much dearer it has become by being over."""
+        least = floor_of(fibers, self.rules) * self.traffic.width
+        gained: Ints = np.maximum(self.price.sum(axis=1) - least, 0)
+        return gained
 
     def forget(self) -> None:
         self.price[:] = 0
@@ -99,16 +67,14 @@ class Coloring:
 
     def renew_choices(self, fibers: Ints) -> None:
         """The routes in use, and the cheapest ones by what has been learned of the links."""
-        cost = np.maximum(self.strain // self.traffic.width, np.where(fibers > 0, _FREE.floor, _DARK))
+        cost = floor_of(fibers, self.rules) + self.strain(fibers) // self.traffic.width
         self.choices, self.route = choices_with(self.traffic, self.choices.routes.take(self.route), cost)
 
     def settle(self, fibers: Ints, sweeps: int, random: Random) -> tuple[int, int]:
         """Sweep until all fits into these fibers, at most so often. Return what is over, and the sweeps."""
-        rules = _FREE if self.traffic.has_free_routes else _FIXED
         paths = self.traffic.demand_of, self.route, self.wavelength
         over = int(np.maximum(self.usage - fibers[:, None], 0).sum())
-        penalty, crowded = np.empty_like(fibers), np.empty(self.traffic.width, np.int64)
-        cells = Cells(self.usage, self.price, np.empty_like(self.price), fibers, penalty, crowded, rules)
+        cells = cells_of(self.usage, self.price, fibers, self.rules)
         return _sweep(self.choices, self.swaps, paths, cells, over, sweeps, random)
 
 
@@ -127,20 +93,20 @@ def _sweep(
     for path in range(len(route)):
         sketches[path], unrest[path] = _sketch(choices, route[path], cells.rules)
     for sweep in range(sweeps):
-        _reprice(cells)
+        reprice(cells)
         for path in range(len(route)):
             bits, own = random_bits(random), wavelength[path]
-            may_clash = sketches[path] & cells.crowded[np.uint32(own)]
+            may_clash = sketches[path] & cells.crowded[unsigned(own)]
             if bits & 1023 < unrest[path] or (may_clash and _clashes(choices, cells, route[path], own)):
                 if not over:
-                    return 0, sweep + 1
+                    break
                 over += _shift(choices, cells, route[path], own, -1)
                 route[path], wavelength[path] = _cheapest(
                     choices, cells.cost, demand_of[path], bits >> 10, total
                 )
                 over += _shift(choices, cells, route[path], wavelength[path], 1)
                 sketches[path], unrest[path] = _sketch(choices, route[path], cells.rules)
-        over += _trade(swaps, cells, wavelength, random)
+        over += _trade(swaps, cells, wavelength, random) if over else 0
         if not over:
             return 0, sweep + 1
     return over, sweeps
@@ -150,7 +116,7 @@ def _sweep(
 def _sketch(choices: Choices, route: int, rules: Rules) -> tuple[int, int]:
     """Its links as bits, as in ``Cells.crowded``, and its unrest: a long one seldom finds another place."""
     begin, end, bits = choices.begins[route], choices.begins[route + 1], 0
-    for hop in range(np.uint32(begin), np.uint32(end)):
+    for hop in range(unsigned(begin), unsigned(end)):
         bits |= 1 << (choices.links[hop] & 63)
     return bits, 1 + 64 * rules.unrest // (64 + (end - begin) ** 2)
 
@@ -158,28 +124,18 @@ def _sketch(choices: Choices, route: int, rules: Rules) -> tuple[int, int]:
 @step
 def _clashes(choices: Choices, cells: Cells, route: int, wavelength: int) -> bool:
     clashes = False
-    for hop in range(np.uint32(choices.begins[route]), np.uint32(choices.begins[route + 1])):
-        link = np.uint32(choices.links[hop])
-        clashes |= cells.usage[link, np.uint32(wavelength)] > cells.fibers[link]
+    for hop in range(unsigned(choices.begins[route]), unsigned(choices.begins[route + 1])):
+        link = unsigned(choices.links[hop])
+        clashes |= cells.usage[link, unsigned(wavelength)] > cells.fibers[link]
     return clashes
 
 
 @step
 def _shift(choices: Choices, cells: Cells, route: int, wavelength: int, change: int) -> int:
-    """Add or remove a lightpath, and return the change in how many are over."""
     over = 0
-    for hop in range(np.uint32(choices.begins[route]), np.uint32(choices.begins[route + 1])):
-        over += _shift_cell(cells, np.uint32(choices.links[hop]), np.uint32(wavelength), change)
+    for hop in range(unsigned(choices.begins[route]), unsigned(choices.begins[route + 1])):
+        over += shift_cell(cells, unsigned(choices.links[hop]), unsigned(wavelength), change)
     return over
-
-
-@step
-def _shift_cell(cells: Cells, link: int, wavelength: int, change: int) -> int:
-    before = cells.usage[link, wavelength]
-    cells.usage[link, wavelength] = before + change
-    cells.cost[link, wavelength] = _cost_at(cells, link, wavelength, before + change)
-    cells.crowded[wavelength] |= int(before + change > cells.fibers[link]) << (link & 63)
-    return int(change * (max(before, before + change) > cells.fibers[link]))
 
 
 @step
@@ -196,12 +152,12 @@ def _trade(swaps: Swaps, cells: Cells, wavelength: Ints, random: Random) -> int:
         a, b, change = wavelength[one], wavelength[other], 0
         for entry in links:
             link, old, new = (entry, a, b) if entry >= 0 else (~entry, b, a)
-            change += cells.cost[link, new] - _cost_at(cells, link, old, cells.usage[link, old] - 1)
+            change += cells.cost[link, new] - cost_at(cells, link, old, cells.usage[link, old] - 1)
         if change <= 0 and a != b:
             wavelength[one], wavelength[other] = b, a
             for entry in links:
                 link, old, new = (entry, a, b) if entry >= 0 else (~entry, b, a)
-                over += _shift_cell(cells, link, old, -1) + _shift_cell(cells, link, new, 1)
+                over += shift_cell(cells, link, old, -1) + shift_cell(cells, link, new, 1)
     return over
 
 
@@ -212,8 +168,8 @@ def _cheapest(choices: Choices, cost: Table, demand: int, bits: int, total: Tabl
     for route in range(choices.first[demand], choices.first[demand + 1]):
         for each in range(width):
             total[each] = 0
-        for hop in range(np.uint32(choices.begins[route]), np.uint32(choices.begins[route + 1])):
-            link = np.uint32(choices.links[hop])
+        for hop in range(unsigned(choices.begins[route]), unsigned(choices.begins[route + 1])):
+            link = unsigned(choices.links[hop])
             for each in range(width):
                 total[each] += cost[link, each]
         lowest = total[0]
@@ -225,29 +181,3 @@ def _cheapest(choices: Choices, cost: Table, demand: int, bits: int, total: Tabl
                 wavelength = wavelength + 1 if wavelength + 1 < width else 0
             least, best = lowest, (route, wavelength)
     return best
-
-
-@step
-def _cost_at(cells: Cells, link: int, wavelength: int, usage: int) -> int:
-    in_the_way = min(max(usage + 1 - cells.fibers[link], 0), 4)
-    return int(cells.price[link, wavelength] + cells.penalty[link] * in_the_way)
-
-
-@step
-def _reprice(cells: Cells) -> None:
-    rules, width = cells.rules, len(cells.crowded)
-    for each in range(width):
-        cells.crowded[each] = 0
-    for link in range(len(cells.fibers)):
-        fibers, prices, load = cells.fibers[link], 0, 0
-        for each in range(width):
-            prices, load = prices + cells.price[link, each], load + cells.usage[link, each]
-        mean, floor = prices // width, rules.floor if fibers else _DARK
-        shared = rules.link_rise * (load - fibers * width) // width
-        cells.penalty[link] = 1024 + (mean * rules.stiffness >> 10)
-        for each in range(width):
-            price, usage = cells.price[link, each], cells.usage[link, each]
-            price += shared + rules.rise * (usage - fibers) + ((mean - price) * rules.pull + 512 >> 10)
-            cells.price[link, each] = min(max(price, floor), _DEAREST)
-            cells.cost[link, each] = _cost_at(cells, link, each, usage)
-            cells.crowded[each] |= int(usage > fibers) << (link & 63)

@@ -98,7 +98,7 @@ class Tightener:
         count = 1 + len(over) // 6
         if self.traffic.has_free_routes:  # a clash moves about, and is seldom where the room is lacking
             over = np.arange(len(fibers))
-        order = np.argsort(-self.coloring.strain[over] / self.traffic.length[over], kind="stable")
+        order = np.argsort(-self.coloring.strain(fibers)[over] / self.traffic.length[over], kind="stable")
         fibers[over[order[:count]]] += 1
 
     def _offer(self, most: int) -> None:

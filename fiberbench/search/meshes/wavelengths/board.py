@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fiberbench.model import Ints
-from fiberbench.runtime.jit import kernel, step
+from fiberbench.runtime.jit import kernel, step, unsigned
 from fiberbench.search.meshes.wavelengths.paths import Paths
 from fiberbench.search.meshes.wavelengths.routing import Indices, Table
 from fiberbench.search.meshes.wavelengths.signals import APART, announced
-from fiberbench.search.meshes.wavelengths.vectors import INFINITE, aligned, unsigned
+from fiberbench.search.meshes.wavelengths.vectors import INFINITE, aligned
 
 FINE = 256  # steps of a weight in one step of a cost; also the whole of a share
 

@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from fiberbench.model import Ints
-from fiberbench.runtime.jit import kernel, step
+from fiberbench.runtime.jit import kernel, step, unsigned
 from fiberbench.search.chance import Random, random_bits
 from fiberbench.search.meshes.wavelengths.board import (
     Board,
@@ -27,7 +27,7 @@ from fiberbench.search.meshes.wavelengths.routing import (
     trace,
 )
 from fiberbench.search.meshes.wavelengths.signals import announce, announced
-from fiberbench.search.meshes.wavelengths.vectors import INFINITE, prefetch, unsigned
+from fiberbench.search.meshes.wavelengths.vectors import INFINITE, prefetch
 
 _MOST_PASSES = 24  # over all arcs, there and back; more would find longer detours, and hold up the clock
 _NEWS_EVERY = 4  # moves; more often, and the threads' caches would fight over the counters

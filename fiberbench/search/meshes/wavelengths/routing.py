@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from fiberbench.graphs.graph import Graph
 from fiberbench.graphs.traffic import Traffic
 from fiberbench.model import Ints
-from fiberbench.runtime.jit import step
+from fiberbench.runtime.jit import step, unsigned
 from fiberbench.search.meshes.wavelengths.vectors import (
     LANES,
     Costs,
@@ -19,7 +19,6 @@ from fiberbench.search.meshes.wavelengths.vectors import (
     load,
     plus,
     store,
-    unsigned,
 )
 
 Indices = NDArray[np.uint32]

@@ -5,7 +5,7 @@ the same results everywhere.
 """
 
 from collections.abc import Callable
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from llvmlite import ir
@@ -18,9 +18,6 @@ LANES = 32
 INFINITE = 2**16 - 1
 
 Costs = NDArray[np.uint16]
-
-unsigned = cast(Callable[[Any], int], np.uint32)
-"""An index of this type spares a kernel the test for negative ones."""
 
 _LANE = ir.IntType(16)
 _VECTOR = ir.VectorType(_LANE, LANES)
