@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from fiberbench.engines.findings import Task
-from fiberbench.engines.relaxation import Floats, is_solved, relaxation_of
-from fiberbench.model import Ints
+from fiberbench.engines.relaxation import is_solved, relaxation_of
+from fiberbench.model import Floats, Ints
 
 _MOST_DIVES = 6
 _TOLERANCE = 1e-6

@@ -9,9 +9,8 @@ from numpy.typing import NDArray
 
 from fiberbench.engines.findings import Task, whole_bound
 from fiberbench.engines.program import UNBOUNDED, Program
-from fiberbench.model import Ints
+from fiberbench.model import Floats, Ints
 
-Floats = NDArray[np.float64]
 Separator = Callable[[Floats], list[tuple[Ints, int]]]
 """From a fractional solution to valid rows that it breaks: their columns add up to at most the number."""
 

@@ -8,12 +8,9 @@ fixed order, so every machine gets the same prices.
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from fiberbench.model import Ints, Routes
+from fiberbench.model import Floats, Ints, Routes
 from fiberbench.runtime.jit import kernel, step
-
-Floats = NDArray[np.float64]
 
 _PULL = 0.15  # of the way from a multiplier to its price, in each pass; more is quicker, until it oscillates
 

@@ -13,10 +13,10 @@ import numpy as np
 
 from fiberbench.errors import counted
 from fiberbench.graphs.bounds import exact_dot
-from fiberbench.graphs.flows import Columns, Floats, Market, balance, with_routes
+from fiberbench.graphs.flows import Columns, Market, balance, with_routes
 from fiberbench.graphs.traffic import Traffic
 from fiberbench.graphs.within_reach import cheapest_within_reach
-from fiberbench.model import Bound, Ints, Routes
+from fiberbench.model import Bound, Floats, Ints, Routes
 from fiberbench.runtime.deadline import Deadline, OutOfTime
 
 _STIFFNESS = 100  # the price of a mean link's load; more finds a bottleneck sooner, and evens out loads later

@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from fiberbench.model import Ints, Mesh
+from fiberbench.runtime.sharing import shared
 
 Outline = Literal["line", "ring", "tree", "mesh"]
 
@@ -19,6 +20,7 @@ class Walk(NamedTuple):
     outline: Outline
 
 
+@shared
 def walk_of(mesh: Mesh) -> Walk:
     neighbors: list[list[int]] = [[] for _ in mesh.nodes]
     for one, other in (mesh.links - 1).tolist():

@@ -1,6 +1,6 @@
 """Instances, plans and results: frozen, array-backed, and checked once when built."""
 
-from fiberbench.model.checks import Ints, Number, Rows
+from fiberbench.model.checks import Floats, Ints, Number, Rows
 from fiberbench.model.instance import Instance, Topology
 from fiberbench.model.mesh import Mesh
 from fiberbench.model.plan import MESH_PLAN_FORMAT, PLAN_FORMAT, MeshPlan, Plan, Problem
@@ -19,6 +19,7 @@ __all__ = [
     "AnyPlan",
     "Bound",
     "Certificate",
+    "Floats",
     "Instance",
     "Ints",
     "Mesh",

@@ -14,6 +14,7 @@ from fiberbench.errors import InputError, InputWarning
 from fiberbench.model.limits import MAX_LINK_LENGTH
 
 Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
 Number = int | float
 Rows = Sequence[Sequence[int]] | NDArray[Any]
 

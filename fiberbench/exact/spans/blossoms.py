@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fiberbench.engines.relaxation import Floats
-from fiberbench.model import Ints
+from fiberbench.model import Floats, Ints
 
 _MOST_TO_ENUMERATE = 12
 

@@ -11,11 +11,11 @@ import numpy as np
 
 from fiberbench.arrays.sorting import first_of_each, stable_order
 from fiberbench.graphs.choices import Choices
-from fiberbench.model import Ints
+from fiberbench.model import Floats, Ints
 from fiberbench.race import MeshRace
 from fiberbench.search.chance import Random
 from fiberbench.search.meshes.fibers.effort import Effort
-from fiberbench.search.meshes.fibers.overflow import Floats, balance, open_market, reprice, rounded
+from fiberbench.search.meshes.fibers.overflow import balance, open_market, reprice, rounded
 from fiberbench.search.meshes.fibers.planes import ONE, Ground, Planes, wander
 
 _HOTTEST, _COLDEST = 0.25, 0.08  # in mean link lengths; colder walks spend their time in one valley

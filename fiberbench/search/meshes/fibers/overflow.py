@@ -14,10 +14,8 @@ from fiberbench.graphs.choices import Choices
 from fiberbench.graphs.graph import Graph
 from fiberbench.graphs.shortest import tree_from
 from fiberbench.graphs.traffic import Traffic
-from fiberbench.model import Ints, Routes
+from fiberbench.model import Floats, Ints, Routes
 from fiberbench.runtime.jit import kernel, step
-
-Floats = NDArray[np.float64]
 
 _TOLL = 0.03  # the price of a link with room, in its lengths: it keeps routes short, and so easy to color
 _SLOTS = 6  # routes kept for each demand
