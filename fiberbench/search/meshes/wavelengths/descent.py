@@ -14,6 +14,7 @@ _LIGHTPATHS_PER_THREAD = 500  # with fewer, threads would spend their time on ea
 _MOST_THREADS = 8  # each reads what all others do, so more would add little
 _MOST_CELLS = 50_000_000  # on all threads' boards, at 23 bytes each
 _STALL = 20  # moves for each lightpath, in which the clashes must fall by a fifth, or a leap is shortened
+_LAST_STALL = 200  # the same for a single step, or the search turns thorough; fewer would slow easy meshes
 _MARGIN = 1.08  # of the first leap; less saves a step on easy meshes, and wastes a stall on hard ones
 _ENDLESS = 2**62
 
@@ -49,8 +50,12 @@ class Descent:
         with ThreadPoolExecutor(self.crew.most) as pool:
             while deadline.remaining and negotiation.moves < moves:
                 negotiation.use(race.value - self.leap, self.crew.size)
-                if self.leap == 1:
+                if self.leap == 1 and negotiation.is_thorough:
                     self._resolve(negotiation, pool, deadline, moves, _ENDLESS)
+                elif self.leap == 1:
+                    self._resolve(negotiation, pool, deadline, moves, _LAST_STALL * self.lightpaths)
+                    if negotiation.clashes:
+                        negotiation.turn_thorough()
                 else:
                     half = (negotiation.moves + moves + 1) // 2
                     self._resolve(negotiation, pool, race.share(1 / 2), half, _STALL * self.lightpaths)

@@ -20,6 +20,7 @@ from fiberbench.search.meshes.wavelengths.vectors import LANES
 from fiberbench.search.meshes.wavelengths.weights import Weights
 
 _FREE_SHARE = 144  # 256ths of its weight that a cell with room costs; more shuns detours, and less clashes
+_THOROUGH_FREE_SHARE, _THOROUGH_HEAT = 185, 1.0
 _FOCUS = 170  # more settles clashes sooner, but leaves needless detours in the way
 _CHAIN = 4  # more follows a clash further while its cells are in the cache, and neglects the others
 _FEW = 5  # clashes, below which they are pressed harder
@@ -45,6 +46,7 @@ class Negotiation:
         self.patience = _PATIENCE * len(traffic.graph.link) // self.arcs_in_move + 1
         self.era = max(_ERA * len(start.wavelength), _SHORTEST_ERA)
         self.moves, self.era_ends = 0, self.era
+        self.is_thorough = False
 
     @property
     def clashes(self) -> int:
@@ -52,6 +54,11 @@ class Negotiation:
 
     def lighting(self) -> Lighting:
         return lighting_of(self.paths)
+
+    def turn_thorough(self) -> None:
+        """From the next ``use`` on, heat up again and shun detours. That settles later, but more tightly."""
+        self.is_thorough = True
+        self.weights.heat = _THOROUGH_HEAT
 
     def use(self, wavelengths: int, threads: int) -> None:
         """Add empty wavelengths, or give up the least loaded ones and scatter their lightpaths."""
@@ -73,7 +80,8 @@ class Negotiation:
             random = seeded(self.seed + (self.moves * threads + number << 64)).repeat(APART)
             route = np.zeros(traffic.nodes + 2 * APART, np.uint32)
             self.movers.append(Mover(number, np.flatnonzero(self.thread_of == number), random, route))
-        self.boards = [empty_board(traffic.nodes, traffic.laid, width, _FREE_SHARE) for _ in self.movers]
+        free_share = _THOROUGH_FREE_SHARE if self.is_thorough else _FREE_SHARE
+        self.boards = [empty_board(traffic.nodes, traffic.laid, width, free_share) for _ in self.movers]
         self.journals = empty_journals(threads, _ENTRIES)
         self._lay_out()
 
