@@ -5,6 +5,7 @@ import pytest
 
 import fiberbench
 from fiberbench import Mesh
+from fiberbench.search.meshes.wavelengths.negotiation import Negotiation
 from tests.mesh_support import is_valid, known_cases, optimum, random_mesh
 
 
@@ -83,6 +84,17 @@ def test_auto_on_several_threads_stops_when_it_has_enough():
     yes, no = (fiberbench.pack(mesh, wavelengths=asked, threads=2, time_limit=600) for asked in (31, 26))
     assert (yes.value, no.lower_bound) == (31, 27)
     assert no.value > 31
+
+
+@pytest.mark.parametrize(("leaves", "wavelengths", "turns"), [(6, 2, 0), (5, 3, 1)])
+def test_the_search_turns_thorough_once_and_only_when_it_stalls(monkeypatch, leaves, wavelengths, turns):
+    """Lightpaths round the leaves of a star are a cycle to color: an odd one misses the bound of 2."""
+    turned, turn = [], Negotiation.turn_thorough
+    monkeypatch.setattr(Negotiation, "turn_thorough", lambda self: turned.append(turn(self)))
+    pairs = [[2 + leaf, 2 + (leaf + 1) % leaves] for leaf in (0, 3, 1, 2, *range(4, leaves))]
+    star = Mesh(list(map(str, range(leaves + 1))), [[1, 2 + leaf] for leaf in range(leaves)], pairs)
+    assert fiberbench.pack(star, "search", iterations=50).value == wavelengths
+    assert len(turned) == turns
 
 
 def test_no_demands():

@@ -27,7 +27,7 @@ class Rules(NamedTuple):
     rise: int
     """Of a cell's price in a sweep, for each lightpath over; more settles sooner, but wanders."""
     link_rise: int
-    """The same for all cells of a link, by their mean, so that routes avoid a crowded link."""
+    """The same for all cells of a link, by their mean, so that a full link outweighs one with room."""
     pull: int
     """The share of the way to its link's mean that a price goes in a sweep."""
     stiffness: int
@@ -36,7 +36,7 @@ class Rules(NamedTuple):
     """The share of short lightpaths in no clash that move in a sweep, to make room."""
 
 
-FIXED = Rules(floor=0, rise=60, link_rise=0, pull=40, stiffness=100, unrest=64)
+FIXED = Rules(floor=0, rise=90, link_rise=500, pull=40, stiffness=100, unrest=64)
 FREE = Rules(floor=350, rise=300, link_rise=70, pull=16, stiffness=400, unrest=40)
 
 

@@ -20,7 +20,7 @@ from fiberbench.search.meshes.fibers.tighten import PATIENCE, Tightener
 
 _ROUTES_DRAINED, _MOST_HOPS = 8, 10_000_000  # for each demand, and on the routes of all
 _FIRST_DRAIN_SWEEPS = 48
-_DESCENT_SWEEPS = 50  # before each cooling
+_DESCENT_SWEEPS = 200  # before each cooling
 _COLORING_PATIENCE = 600  # sweeps: fibers that are nearly all full take long to color
 _PARENTS = 4  # coolings that are crossed with the best plan; more leave more links open
 _MOST_WAITING = 40

@@ -15,7 +15,7 @@ _MOVES_AT_ONCE = 20_000  # between two looks at the clock, and at the plan
 _HOPS_BEFORE_SWAPS = 1_000_000  # small meshes settle before it would pay to look for swaps
 _SWEEPS_PER_RENEWAL = 400  # of the routes to choose from, which takes as long as some 100 sweeps
 _VISITS_PER_MOVE = 3  # most lightpaths stay where they are in a sweep
-PATIENCE, _MOST_PATIENCE = 12, 200  # sweeps without progress before a fiber is given back
+PATIENCE, _MOST_PATIENCE = 24, 200  # sweeps without progress before a fiber is given back
 
 
 class Tightener:
