@@ -33,9 +33,9 @@ def worst_pictures(record: Record, sections: Sequence[Section]) -> Iterator[Pict
         name = f"worst-{number}-{re.sub(r'[^A-Za-z0-9]+', '-', short_name(row.algorithm))[-40:].strip('-')}"
         title, plan = f"{short_name(row.algorithm)} on {row.instance}", record.plan_of(row)
         files = {kind: plan_picture(instance, plan, title, kind) for kind in KINDS}
-        caption = caption_of(row, worst) + " The plan was not kept, so this is the instance alone." * (
-            plan is None
-        )
+        caption = caption_of(row, worst)
+        if plan is None:
+            caption += " The plan was not kept, so this is the instance alone."
         yield Picture(name, title, caption, files)
 
 

@@ -85,10 +85,8 @@ def shortest_routes(network: Network) -> Callable[[int, int], list[int] | None]:
 
 def stretches(network: Network, source: int, route: Sequence[int]) -> Iterator[tuple[int, int, bool]]:
     """Of each part on the line or ring: its first and last link from 1, and whether it runs backward."""
-    steps, node = [], source
-    for link in route:
-        steps.append((network.number_along.get(link, 0), node))
-        node = sum(network.draft.links[link]) - node
+    numbers = [network.number_along.get(link, 0) for link in route]
+    steps = zip(numbers, network.nodes_on(source, route)[:-1], strict=True)
     for is_along, group in groupby(steps, key=lambda step: step[0] > 0):
         if is_along:
             run = list(group)

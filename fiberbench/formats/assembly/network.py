@@ -1,6 +1,7 @@
 """Whether a network is a line, a ring or a mesh."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -77,6 +78,13 @@ class Network:
             "nodes": [self.draft.nodes[node] for node in self.order],
             "lengths": None if lengths is None else [lengths[link] for link in self.along],
         }
+
+    def nodes_on(self, source: int, route: Sequence[int]) -> list[int]:
+        """From the source on. Nodes and links count from 0."""
+        nodes = [source]
+        for link in route:
+            nodes.append(sum(self.draft.links[link]) - nodes[-1])
+        return nodes
 
     def whole(self, reach: float | None = None) -> Mesh:
         """All of it, with no demands yet."""

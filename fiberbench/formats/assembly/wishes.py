@@ -52,9 +52,7 @@ def granted(demands: Demands, network: Network, reach: float | None) -> Granted:
         )
     rivals, bound, kinds = {row for pair in apart for row in pair}, {}, set()
     for (row, request), route in zip(requests.items(), routes, strict=True):
-        nodes = [request.source]
-        for link in route:
-            nodes.append(sum(network.draft.links[link]) - nodes[-1])
+        nodes = network.nodes_on(request.source, route)
         if request.via and request.stops == nodes:
             kinds.add(STATED)
         elif row in rivals:

@@ -89,7 +89,8 @@ def _sweep(
     random: Random,
 ) -> tuple[int, int]:
     demand_of, route, wavelength = paths
-    total, sketches, unrest = np.empty(cells.cost.shape[1], np.int32), np.full(len(route), 0), route.copy()
+    total = np.empty(cells.cost.shape[1], np.int32)
+    sketches, unrest = np.full(len(route), 0), np.full(len(route), 0)
     for path in range(len(route)):
         sketches[path], unrest[path] = _sketch(choices, route[path], cells.rules)
     for sweep in range(sweeps):
